@@ -1,0 +1,57 @@
+"""Propagation: the paper's path loss, and shadowing that is fixed for each pair."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamforming.arrays import Floats, Ints
+from beamforming.errors import InputError
+
+LIGHT_MPS = 299_792_458.0
+
+#: Shadowing is clipped at this many standard deviations, so that every link has a finite range.
+SHADOWING_CLIP = 4.0
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Log-distance loss from 1 m, with log-normal shadowing of standard deviation `shadowing_db`."""
+
+    frequency_hz: float = 2.4e9
+    exponent: float = 3.0
+    shadowing_db: float = 0.0
+    shadowing_seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.frequency_hz < math.inf and 0 < self.exponent < math.inf):
+            raise InputError(f"the frequency and the exponent must be positive and finite: {self}")
+        if not 0 <= self.shadowing_db < math.inf:
+            raise InputError(f"shadowing must be at least 0 dB and finite, not {self.shadowing_db}")
+
+    def loss_db(self, distance_m: float | Floats) -> Floats:
+        """Path loss, eq. (5). Distances under 1 m count as 1 m."""
+        at_1_m_db = 20 * math.log10(4 * math.pi * self.frequency_hz / LIGHT_MPS)
+        return at_1_m_db + 10 * self.exponent * np.log10(np.maximum(distance_m, 1.0))
+
+    def range_m(self, loss_db: float) -> float:
+        """The distance at which the path loss reaches `loss_db`, eq. (6)."""
+        decades = (loss_db - float(self.loss_db(1.0))) / (10 * self.exponent)
+        return 10 ** min(decades, 100.0)
+
+    def shadow_db(self, a: Ints, b: Ints) -> Floats:
+        """The extra loss of each pair of node indices: symmetric, and the same wherever they stand.
+
+        It is a hash of the seed and the pair, so no table of pairs is ever held.
+        """
+        if self.shadowing_db == 0:
+            return np.zeros(len(a))
+        from scipy.special import ndtri
+
+        key = np.random.SeedSequence(self.shadowing_seed).generate_state(1, np.uint64)
+        pair = np.minimum(a, b).astype(np.uint64) << np.uint64(32) | np.maximum(a, b).astype(np.uint64)
+        bits = key + pair * np.uint64(0x9E3779B97F4A7C15)
+        for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):  # SplitMix64
+            bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)
+        uniform = ((bits >> np.uint64(12)) + 0.5) / 2.0**52
+        return self.shadowing_db * np.clip(ndtri(uniform), -SHADOWING_CLIP, SHADOWING_CLIP)

@@ -1,0 +1,96 @@
+"""Connectivity of the link graph that a snapshot and its beams give."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from beamforming.arrays import Floats, Ints
+from beamforming.snapshot import Snapshot
+
+
+class Connectivity:
+    """The link graph of `snapshot` under `beams_deg`. Each metric is computed when first read.
+
+    Pairs are unordered, and nodes that are off count nowhere.
+    """
+
+    def __init__(self, snapshot: Snapshot, beams_deg: Sequence[float] | Floats) -> None:
+        self.snapshot = snapshot
+        self.edges = snapshot.links(beams_deg)
+        self._working = len(snapshot) - len(snapshot.off)
+
+    @cached_property
+    def _matrix(self) -> Any:
+        from scipy.sparse import csr_matrix
+
+        return csr_matrix((np.ones(self.links), self.edges.T), shape=(len(self.snapshot),) * 2)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Each node's component: 0 is the largest, then by falling size."""
+        from scipy.sparse.csgraph import connected_components
+
+        labels = connected_components(self._matrix, directed=False)[1]
+        return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+
+    @property
+    def links(self) -> int:
+        return len(self.edges)
+
+    @property
+    def mean_degree(self) -> float:
+        return 2 * self.links / max(self._working, 1)
+
+    @property
+    def components(self) -> int:
+        return int(self.labels.max()) + 1 - len(self.snapshot.off)
+
+    @property
+    def largest_component(self) -> int:
+        return min(int((self.labels == 0).sum()), self._working)
+
+    @property
+    def connected_pairs(self) -> int:
+        sizes = np.bincount(self.labels)
+        return int((sizes * (sizes - 1)).sum() // 2)
+
+    @property
+    def all_pairs(self) -> int:
+        return self._working * (self._working - 1) // 2
+
+    @property
+    def path_probability(self) -> float:
+        """Eq. (9). A network with no pair to connect counts as connected."""
+        return self.connected_pairs / self.all_pairs if self.all_pairs else 1.0
+
+    @cached_property
+    def total_hops(self) -> int:
+        """Shortest-path hops, summed over the connected pairs."""
+        from scipy.sparse.csgraph import dijkstra
+
+        total = 0
+        for sources in np.array_split(np.arange(len(self.snapshot)), 1 + len(self.snapshot) // 256):
+            hops = dijkstra(self._matrix, directed=False, unweighted=True, indices=sources)
+            total += int(hops[np.isfinite(hops)].sum())
+        return total // 2
+
+    def disjoint_paths(self, k: int) -> int:
+        """The sum over pairs of min(k, edge-disjoint paths between them)."""
+        import networkx as nx
+
+        graph = nx.Graph(self.edges.tolist())
+        total = 0
+        for level in range(1, min(k, len(self.snapshot)) + 1):
+            groups = list(nx.k_edge_components(graph, level)) if self.links else []
+            pairs = sum(len(group) * (len(group) - 1) // 2 for group in groups)
+            if pairs == 0:
+                break
+            total += pairs
+        return total
+
+    def summary(self) -> dict[str, int | float]:
+        """The metrics that a result reports, by their JSON names."""
+        names = "connected_pairs path_probability links mean_degree components largest_component total_hops"
+        return {name: getattr(self, name) for name in names.split()}

@@ -1,0 +1,42 @@
+"""The base of every group of settings: frozen, typed, and refusing bad values by name."""
+
+import difflib
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+
+from beamforming import InputError
+
+
+class Validated(BaseModel):
+    """Settings that check themselves when made, and raise `InputError` naming the one at fault."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(self._explain(error)) from None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_true_as_one(cls, value: Any, info: ValidationInfo) -> Any:
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and kind in (int, float, int | None, float | None):
+            raise ValueError("should be a number")
+        return value
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> str:
+        first = error.errors()[0]
+        reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if not first["loc"]:
+            return reason
+        name = str(first["loc"][0])
+        if first["type"] == "missing":
+            return f"{name} needs a value"
+        if first["type"] == "extra_forbidden":
+            close = difflib.get_close_matches(name, cls.model_fields, n=1)
+            return f"unknown setting {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+        return f"{name} = {first['input']!r}: {reason}"

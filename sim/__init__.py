@@ -1,0 +1,1 @@
+"""The simulator, its protocols, and the comparison with the optimum."""

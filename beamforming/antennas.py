@@ -38,7 +38,9 @@ class Antenna(ABC):
     @property
     def steering_deg(self) -> Floats | None:
         """The beams that the antenna can take, or None if it can take any."""
-        return None if self.directions is None else np.arange(self.directions) * (360.0 / self.directions)
+        if self.directions is None:
+            return None
+        return np.arange(self.directions, dtype=np.float64) * (360.0 / self.directions)
 
     def nearest_beam_deg(self, beam_deg: float) -> float:
         """The beam that the antenna takes when asked for `beam_deg`."""

@@ -1,0 +1,7 @@
+"""The best beams for a snapshot, with a proof or a bound."""
+
+from optimizer.objectives import OBJECTIVES, objective_value
+from optimizer.solve import SOLVERS, Optimum, solve
+from optimizer.tracker import Progress
+
+__all__ = ["OBJECTIVES", "SOLVERS", "Optimum", "Progress", "objective_value", "solve"]

@@ -1,0 +1,114 @@
+"""Simulated annealing over the options of one part. It finds configurations and proves nothing."""
+
+import math
+from random import Random
+
+from optimizer.search.graph import Part, Tick, Way, bits, pairs_among
+
+#: Temperatures, in nodes gained or lost by the largest component.
+HOT, COLD = 0.6, 0.12
+
+
+class Annealer:
+    """Walks over the configurations of `part`. Sets of nodes are bit masks."""
+
+    def __init__(self, part: Part, rng: Random, tick: Tick) -> None:
+        self._rng = rng
+        self._tick = tick
+        self._ways: list[list[Way]] = [[] for _ in part.nodes]
+        for count, way in enumerate(part.ways):
+            if count % 10_000 == 0:
+                tick()
+            self._ways[way.a].append(way)
+            self._ways[way.b].append(Way(way.b, way.a, way.at_b, way.at_a))
+        members = [0] * len(part)
+        for node, group in enumerate(part.group):
+            members[group] |= 1 << node
+        self._mates = [members[group] for group in part.group]
+        self._offers: dict[tuple[int, int], list[tuple[int, int]]] = {}
+        self._everyone = (1 << len(part)) - 1
+
+    def run(self, start: list[int], moves: int, enough: int, heat: float = HOT) -> tuple[int, list[int]]:
+        """The most pairs met in `moves` moves from `start`, and their options. It stops at `enough` pairs."""
+        random = self._rng.random
+        choice = list(start)
+        adjacent = []
+        for node in range(len(choice)):
+            self._tick()
+            adjacent.append(self._neighbours(node, choice))
+        components = _components(adjacent, self._everyone)
+        pairs = pairs_among(map(int.bit_count, components))
+        best = pairs, list(choice)
+        outside: list[int] = []
+        for move in range(moves):
+            if best[0] >= enough:
+                break
+            if move % 16 == 0:
+                self._tick()
+                largest = max(components, key=int.bit_count)
+                outside = list(bits(self._everyone & ~largest))
+                temperature = largest.bit_count() * heat * (COLD / heat) ** (move / moves)
+            node = outside[int(random() * len(outside))] if random() < 0.4 else int(random() * len(choice))
+            ways = self._ways[node]
+            if not ways:
+                continue
+            a, b, at_a, at_b = ways[int(random() * len(ways))]
+            turns = [(end, mask) for end, mask in ((a, at_a), (b, at_b)) if not mask >> choice[end] & 1]
+            if not turns:
+                continue
+            before = choice[a], choice[b]
+            trial = adjacent.copy()
+            touched = 0
+            for end, mask in turns:
+                allowed = list(bits(mask))
+                choice[end] = allowed[int(random() * len(allowed))]
+            for end, _ in turns:
+                changed = self._neighbours(end, choice) ^ trial[end]
+                if changed:
+                    trial[end] ^= changed
+                    touched |= changed | 1 << end
+                    for other in bits(changed):
+                        trial[other] ^= 1 << end
+            old = [component for component in components if component & touched]
+            new = _components(trial, sum(old))
+            gain = pairs_among(map(int.bit_count, new)) - pairs_among(map(int.bit_count, old))
+            if gain >= 0 or random() < math.exp(gain / temperature):
+                adjacent = trial
+                components = [component for component in components if not component & touched] + new
+                pairs += gain
+                if pairs > best[0]:
+                    best = pairs, list(choice)
+            else:
+                choice[a], choice[b] = before
+        return best
+
+    def _neighbours(self, node: int, choice: list[int]) -> int:
+        option = choice[node]
+        offers = self._offers.get((node, option))
+        if offers is None:
+            wanted: dict[int, int] = {}
+            for _, other, here, there in self._ways[node]:
+                if here >> option & 1:
+                    wanted[other] = wanted.get(other, 0) | there
+            offers = self._offers[node, option] = list(wanted.items())
+        neighbours = self._mates[node]
+        for other, there in offers:
+            if there >> choice[other] & 1:
+                neighbours |= 1 << other
+        return neighbours
+
+
+def _components(adjacent: list[int], nodes: int) -> list[int]:
+    """Split `nodes`, a union of components, into them."""
+    components = []
+    while nodes:
+        before = nodes
+        frontier = nodes & -nodes
+        nodes ^= frontier
+        while frontier and nodes:
+            node = frontier.bit_length() - 1
+            reached = adjacent[node] & nodes
+            nodes ^= reached
+            frontier ^= reached | 1 << node
+        components.append(before ^ nodes)
+    return components

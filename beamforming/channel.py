@@ -7,6 +7,7 @@ import numpy as np
 
 from beamforming.arrays import Floats, Ints
 from beamforming.errors import InputError
+from beamforming.streams import hashed_uniform
 
 LIGHT_MPS = 299_792_458.0
 
@@ -48,10 +49,5 @@ class Channel:
             return np.zeros(len(a))
         from scipy.special import ndtri
 
-        key = np.random.SeedSequence(self.shadowing_seed).generate_state(1, np.uint64)
-        pair = np.minimum(a, b).astype(np.uint64) << np.uint64(32) | np.maximum(a, b).astype(np.uint64)
-        bits = key + pair * np.uint64(0x9E3779B97F4A7C15)
-        for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):  # SplitMix64
-            bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)
-        uniform = ((bits >> np.uint64(12)) + 0.5) / 2.0**52
+        uniform = hashed_uniform(self.shadowing_seed, np.minimum(a, b), np.maximum(a, b))
         return self.shadowing_db * np.clip(ndtri(uniform), -SHADOWING_CLIP, SHADOWING_CLIP)

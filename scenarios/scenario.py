@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from beamforming import Snapshot
 from beamforming.arrays import Floats
+from scenarios.projection import Projection
 
 
 class Movement(Protocol):
@@ -30,7 +31,8 @@ class Switch(NamedTuple):
 class Scenario:
     """Named nodes, their state at time 0, and what happens to them afterwards.
 
-    `switches` are in order of time. A node that joins later is in `start.off`.
+    `switches` are in order of time. A node that joins later is in `start.off`. `projection` is set
+    when the positions were given as longitude and latitude.
     """
 
     ids: tuple[str, ...]
@@ -38,6 +40,7 @@ class Scenario:
     seed: int = 1
     movement: Movement | None = None
     switches: tuple[Switch, ...] = ()
+    projection: Projection | None = None
 
     @property
     def static(self) -> bool:

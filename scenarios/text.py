@@ -4,10 +4,9 @@ import codecs
 import gzip
 import io
 import os
-import warnings
 import zlib
 
-from beamforming import InputError, InputWarning
+from beamforming.errors import InputError, warn
 
 MEGABYTE = 1_000_000
 
@@ -58,11 +57,9 @@ def read_text(
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file: it holds NUL bytes")
     if guessed_line and not quiet:
-        warnings.warn(
+        warn(
             f"{path}, line {guessed_line}: not UTF-8, so read as Windows-1252. If names look wrong, save "
-            "the file as UTF-8 or, for positions, give --encoding",
-            InputWarning,
-            stacklevel=2,
+            "the file as UTF-8 or, for positions, give --encoding"
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -1,11 +1,17 @@
 """The base of every group of settings: frozen, typed, and refusing bad values by name."""
 
 import difflib
+import re
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
 from beamforming import InputError
+
+
+def flag(name: str) -> str:
+    """A setting's command-line flag: its name less the unit, with hyphens."""
+    return "--" + re.sub("_(m|s|db|dbi|dbm|deg|hz|mps)$", "", name).replace("_", "-")
 
 
 class Validated(BaseModel):
@@ -28,6 +34,11 @@ class Validated(BaseModel):
         return value
 
     @classmethod
+    def _label(cls, name: str) -> str:
+        """What a message calls the setting `name`."""
+        return name
+
+    @classmethod
     def _explain(cls, error: ValidationError) -> str:
         first = error.errors()[0]
         reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
@@ -39,4 +50,4 @@ class Validated(BaseModel):
         if first["type"] == "extra_forbidden":
             close = difflib.get_close_matches(name, cls.model_fields, n=1)
             return f"unknown setting {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
-        return f"{name} = {first['input']!r}: {reason}"
+        return f"{cls._label(name)} = {first['input']!r}: {reason}"

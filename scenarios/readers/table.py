@@ -1,0 +1,157 @@
+"""From the text of a table to its header and rows: delimiters, titles, comments and empty rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from beamforming.errors import InputError, warn
+from scenarios.readers.numbers import is_numeric
+from scenarios.readers.sites import check_count
+
+#: In order of preference. The space stands for any run of blanks. Commas are last: they also mark decimals.
+DELIMITERS = "\t;| ,"
+
+#: The header, or else the first row, must be among this many lines that are not empty.
+SAMPLE_LINES = 200
+
+_COMMENT = ("#", "%", "//")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`header` is None if the table has none. Every row has one cell for each column."""
+
+    delimiter: str
+    header: Row | None
+    rows: list[Row]
+
+
+def read_table(path: str, text: str, is_header: Callable[[list[str]], bool]) -> Table:
+    """Find the table in `text`. `is_header` recognises a row that names the columns wanted."""
+    lines = ((number, line) for number, line in enumerate(io.StringIO(text), 1) if line.strip(" \t\n,;"))
+    sample = [(number, line[:20_000]) for number, line in islice(lines, SAMPLE_LINES)]
+    splits = {mark: [Row(number, _split(line, mark)) for number, line in sample] for mark in DELIMITERS}
+    delimiter, header, first_line = _find_start(path, splits, is_header)
+    return Table(delimiter, header, _body(path, text, delimiter, header, first_line))
+
+
+def _find_start(
+    path: str, splits: dict[str, list[Row]], is_header: Callable[[list[str]], bool]
+) -> tuple[str, Row | None, int]:
+    """The delimiter, the header, and the line on which the rows begin."""
+    numeric = {mark: [row for row in rows if _has_numbers(row.cells)] for mark, rows in splits.items()}
+    candidates = []
+    for mark, rows in splits.items():
+        data = [row for row in numeric[mark] if not row.cells[0].startswith(_COMMENT)]
+        headers = [head for row in rows if is_header((head := _as_header(row, mark)).cells)]
+        above = [head for head in headers if not data or head.line < data[0].line]
+        if headers:
+            # A title may name x and y too, so the last fitting line above the numbers wins, comments aside.
+            bare = {row.line for row in rows if row.cells and not row.cells[0].startswith(_COMMENT)}
+            header = max(above, key=lambda head: (head.line in bare, head.line)) if above else headers[0]
+            fitting = sum(len(row.cells) == len(header.cells) for row in numeric[mark])
+            candidates.append(((fitting, len(numeric[mark]), mark != " "), mark, header))
+    best = max(DELIMITERS, key=lambda mark: len(numeric[mark]))
+    if candidates:
+        (_, count, _), mark, header = max(candidates, key=lambda candidate: candidate[0])
+        if count or not numeric[best]:
+            return mark, header, header.line + 1
+
+    data = [row for row in numeric[best] if not row.cells[0].startswith(_COMMENT)] or numeric[best]
+    if not data:
+        raise InputError(f"{path}: no positions found; expected rows with x and y, or latitude and longitude")
+    first = data[0]
+    before = [row for row in splits[best] if row.line < first.line and not row.cells[0].startswith(_COMMENT)]
+    if before and (len(_trimmed(before[-1].cells)) >= 2 or is_numeric(before[-1].cells[0])):
+        if any(map(is_numeric, before[-1].cells[-2:])) and len(before[-1].cells) <= len(first.cells):
+            return best, None, before[-1].line  # a damaged first row, to be refused like any other
+        if len(_trimmed(before[-1].cells)) == len(_trimmed(first.cells)) or best != " ":
+            return best, before[-1], first.line
+    if before:
+        warn(f"{path}, line {before[-1].line}: skipped as a title, so the columns are taken to have no names")
+    return best, None, first.line
+
+
+def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: int) -> list[Row]:
+    rows: list[Row] = []
+    commented: list[Row] = []
+    for row in _rows(path, text, delimiter, first_line):
+        if not any(row.cells) or (header and _as_header(row, delimiter).cells == header.cells):
+            continue
+        if not row.cells[0].startswith(_COMMENT):
+            rows.append(row)
+        elif _has_numbers(row.cells) and (not header or len(row.cells) == len(header.cells)):
+            commented.append(row)
+        check_count(max(len(rows), len(commented)), f"{path}, line {row.line}")
+    if rows and commented:
+        warn(f"{path}, line {commented[0].line}: skipped as a comment, though it looks like a node")
+    rows = rows or commented  # when every row starts with #, that is part of the ids
+    if not rows:
+        raise InputError(f"{path}: no positions below the header")
+
+    width = len(header.cells if header else _trimmed(rows[0].cells))
+    for line, cells in rows:
+        if any(cells[width:]) or (delimiter == " " and len(cells) < width):
+            raise InputError(
+                f"{path}, line {line}: {len(_trimmed(cells))} values, where line {(header or rows[0]).line} "
+                f"has {width}. A value that holds the separator {delimiter!r} needs double quotes"
+            )
+        cells[:] = (cells + [""] * width)[:width]
+    return rows
+
+
+def _rows(path: str, text: str, delimiter: str, first_line: int) -> Iterator[Row]:
+    lines = (_tidy(line, delimiter) for line in islice(io.StringIO(text), first_line - 1, None))
+    # Strict, since a quote that is never closed would otherwise swallow the remaining nodes.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = first_line
+    try:
+        for cells in reader:
+            yield Row(line, [cell.strip() for cell in cells])
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{path}, line {line}: check the double quotes in this row: {error}") from None
+
+
+def _tidy(line: str, delimiter: str) -> str:
+    if line.lstrip().startswith(_COMMENT) and line.count('"') % 2:
+        line = line.replace('"', "")
+    if delimiter == " ":
+        return " ".join(line.split())
+    return re.sub(f'" +(?=[{delimiter}\n]|$)', '"', line)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    cells = next(csv.reader([_tidy(line, delimiter)], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells] or [""]
+
+
+def _as_header(row: Row, delimiter: str) -> Row:
+    """The row without a leading comment sign and, between blanks, with "x (m)" as one name."""
+    cells = [row.cells[0].lstrip("#%/ "), *row.cells[1:]]
+    if delimiter != " ":
+        return Row(row.line, cells)
+    names: list[str] = []
+    for cell in filter(None, cells):
+        if names and cell.startswith(("(", "[")):
+            names[-1] += f" {cell}"
+        else:
+            names.append(cell)
+    return Row(row.line, names)
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return len(list(islice(filter(is_numeric, cells), 2))) == 2
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]

@@ -1,21 +1,38 @@
 """From a snapshot to its optimum: the arguments, the stages, and the choice of solver."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+
+import numpy as np
 
 from beamforming import InputError, Snapshot
 from beamforming.arrays import Floats
-from optimizer.objectives import PATH_PROBABILITY, checked_objective
+from optimizer.bounds import first_bound
+from optimizer.limits import refuse_if_too_large
+from optimizer.objectives import PATH_PROBABILITY, Objective, checked_objective
+from optimizer.problem import Problem
 from optimizer.tracker import OutOfTime, Progress, Tracker
 
 SOLVERS = ("auto", "flow", "path")
 
+#: The most that the first of two stages may take of the time limit.
+FIRST_STAGE_SHARE = 2 / 3
+
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best configuration found, and what is proven about it."""
+    """The best configuration found, and what is proven about it.
+
+    `value` is that of `beams_deg`, and the true optimum is no better than `bound`. Both are in the unit of
+    the objective's last stage. `status` is "optimal" if every stage is proven, else "time_limit".
+    `pairs_bound` bounds the connected pairs, if a stage maximises them. `directions` is the size of the
+    steering set that the optimum is over, and None for continuous angles.
+    """
 
     objective: str
     k: int
@@ -41,39 +58,103 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     seed: int = 0,
 ) -> Optimum:
-    """The best beams for `snapshot`."""
-    started = time.monotonic()
-    if checked_objective(objective, k) is not PATH_PROBABILITY or solver != "auto":
-        raise InputError("only path-probability with the auto solver is available")
-    nodes = len(snapshot)
-    tracker = Tracker(
-        snapshot,
-        bound=nodes * (nodes - 1) // 2,
-        time_limit_s=time_limit_s,
-        progress=progress,
-        started=started,
-    )
-    interrupted = False
-    try:
-        for start in starts:
-            tracker.offer(start)
-        with suppress(OutOfTime):
-            from optimizer.problem import Problem
-            from optimizer.search import maximize_pairs
+    """The best beams for `snapshot`, with a proof or a bound.
 
-            maximize_pairs(Problem(snapshot), tracker, seed)
-    except KeyboardInterrupt:
-        interrupted = True
+    The answer is never worse than any of `starts`, which each hold one beam a node. `progress` is called in
+    the caller's thread, on each improvement and a few times a second. At the time limit, and on Ctrl-C, the
+    best configuration so far is returned. Unusable arguments, and a model too large for the `flow` or
+    `path` solver, raise `InputError`.
+    """
+    started = time.monotonic()
+    goal = checked_objective(objective, k)
+    _check_settings(solver, time_limit_s, seed)
+    k, seed = int(k), int(seed)
+    beams = [_checked_start(start, len(snapshot)) for start in starts]
+    if solver != "auto":
+        refuse_if_too_large(snapshot, goal, k, solver)
+
+    def begin(stage: Objective, limit_s: float, earlier: Tracker | None = None) -> Tracker:
+        return Tracker(
+            snapshot,
+            stage,
+            bound=first_bound(snapshot, stage, k, earlier.pairs if earlier else 0),
+            time_limit_s=limit_s,
+            k=k,
+            beams_deg=earlier.beams_deg if earlier else next(iter(beams), None),
+            progress=progress,
+            started=started,
+        )
+
+    @cache
+    def problem() -> Problem:
+        return Problem(snapshot, last.tick)
+
+    def run(tracker: Tracker, pairs_proven: bool) -> bool:
+        """Work on one stage, and say whether Ctrl-C ended it."""
+        try:
+            for start in beams:
+                tracker.offer(start)
+            tracker.report()
+            with suppress(OutOfTime):
+                if not tracker.closed:
+                    _close(problem(), tracker, solver, seed, pairs_proven)
+        except KeyboardInterrupt:
+            return True
+        return False
+
+    if goal.pairs_first:
+        first = last = begin(PATH_PROBABILITY, FIRST_STAGE_SHARE * time_limit_s)
+        interrupted = run(first, False)
+        last = begin(goal, time_limit_s, first)
+        interrupted = interrupted or run(last, first.closed)
+    else:
+        first = last = begin(goal, time_limit_s)
+        interrupted = run(last, False)
+
+    pairs_bound = first.bound if first.objective is PATH_PROBABILITY else None
     return Optimum(
-        objective,
-        k,
-        "optimal" if tracker.closed else "time_limit",
-        solver,
-        tracker.seconds,
-        tracker.value,
-        tracker.bound,
-        tracker.beams_deg,
-        tracker.bound,
-        interrupted,
-        snapshot.antenna.directions,
+        objective=objective,
+        k=k,
+        status="optimal" if last.closed and pairs_bound in (None, last.pairs) else "time_limit",
+        solver=solver,
+        seconds=last.seconds,
+        value=last.value,
+        bound=last.bound,
+        beams_deg=last.beams_deg,
+        pairs_bound=pairs_bound,
+        interrupted=interrupted,
+        directions=snapshot.antenna.directions,
     )
+
+
+def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, pairs_proven: bool) -> None:
+    """Run the stage's solver, which is imported only now: each takes a while to load."""
+    if solver != "auto":
+        from optimizer.mip.formulations import solve_formulation
+
+        solve_formulation(problem, tracker, solver, seed)
+    elif tracker.objective is PATH_PROBABILITY:
+        from optimizer.search import maximize_pairs
+
+        maximize_pairs(problem, tracker, seed)
+    else:
+        from optimizer.mip.formulations import solve_formulation
+
+        solve_formulation(problem, tracker, "flow", seed)
+
+
+def _check_settings(solver: str, time_limit_s: float, seed: int) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f"unknown solver {solver!r}: choose from {', '.join(SOLVERS)}")
+    if not isinstance(time_limit_s, Real) or math.isnan(time_limit_s) or time_limit_s <= 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit_s!r}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number of at least 0, not {seed!r}")
+
+
+def _checked_start(start: Sequence[float] | Floats, nodes: int) -> Floats:
+    with suppress(TypeError, ValueError):
+        beams_deg = np.asarray(start, dtype=float)
+        if beams_deg.shape == (nodes,) and np.isfinite(beams_deg).all():
+            return beams_deg
+    raise InputError(f"each of the starts must hold one finite beam for each of the {nodes} nodes")

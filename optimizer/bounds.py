@@ -1,0 +1,44 @@
+"""Bounds that cost next to nothing, and hold at any size."""
+
+import numpy as np
+
+from beamforming import Snapshot
+from beamforming.arrays import Ints
+from optimizer.objectives import DEGREE, K_CONNECTED, MAX_LINKS, MIN_HOPS, MIN_LINKS, Objective, fewest_nodes
+
+
+def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
+    """Each node's component in the graph of the links from `a` to `b`."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(nodes, nodes))
+    return connected_components(matrix, directed=False)[1]
+
+
+def first_bound(snapshot: Snapshot, objective: Objective, k: int, pairs: int) -> int:
+    """A bound from the pairs in range alone. Where pairs come first, at least `pairs` are connected."""
+    candidates = snapshot.candidates
+    if objective in (DEGREE, MAX_LINKS):
+        return len(candidates)
+    if objective is MIN_LINKS:
+        return fewest_nodes(pairs) - 1
+    if objective is MIN_HOPS:
+        return hops_bound(pairs, len(candidates))
+    degrees = np.bincount(np.concatenate((candidates.a, candidates.b)), minlength=len(snapshot))
+    labels = component_labels(len(snapshot), candidates.a, candidates.b)
+    return paths_bound(labels, degrees, k if objective is K_CONNECTED else 1)
+
+
+def hops_bound(pairs: int, most_links: int) -> int:
+    """A pair without a link of its own is at least two hops apart."""
+    return 2 * pairs - min(pairs, most_links)
+
+
+def paths_bound(labels: Ints, most_links: Ints, k: int) -> int:
+    """A pair has no more disjoint paths than either node has links, and none across components."""
+    total = 0
+    for level in range(1, min(k, int(most_links.max())) + 1):
+        sizes = np.bincount(labels[most_links >= level])
+        total += int((sizes * (sizes - 1)).sum()) // 2
+    return total

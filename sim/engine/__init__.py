@@ -1,0 +1,1 @@
+"""The SimPy simulator. Its public names are exported by `sim`."""

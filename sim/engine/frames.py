@@ -1,0 +1,69 @@
+"""What travels between nodes: immutable payloads whose size follows from their content."""
+
+from collections.abc import Mapping
+from enum import Enum
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Frame(NamedTuple):
+    """A frame as one node received it."""
+
+    sender: int
+    payload: Any
+    power_dbm: float
+    size_bytes: int
+
+
+def freeze(payload: Any) -> tuple[Any, int]:
+    """A deeply immutable copy of `payload`, and its size in bytes.
+
+    None is free and a bool takes 1 byte, a float 8, and an integer 1 for each 7 bits, a minus sign counting
+    as a bit. Text (as UTF-8), bytes and containers take their content plus their length as an integer. A
+    named tuple takes its fields plus 1 byte for its type.
+    """
+    kind = type(payload)
+    if kind is int:
+        return payload, _integer_bytes(payload)
+    if payload is None:
+        return None, 0
+    if isinstance(payload, (tuple, list, set, frozenset)):
+        items = []
+        size = _integer_bytes(len(payload))
+        for item in payload:
+            if type(item) is int and 0 <= item < 128:
+                size += 1
+            else:
+                item, item_size = freeze(item)
+                size += item_size
+            items.append(item)
+        if isinstance(payload, (set, frozenset)):
+            return frozenset(items), size
+        named = hasattr(kind, "_fields") and not hasattr(payload, "__dict__")
+        return tuple.__new__(kind if named else tuple, items), size
+    if kind is bool:
+        return payload, 1
+    if kind is float:
+        return payload, 8
+    if kind is str or kind is bytes:
+        length = len(payload.encode() if kind is str else payload)
+        return payload, _integer_bytes(length) + length
+    if isinstance(payload, Mapping):
+        keys, keys_size = freeze(tuple(payload))
+        values, values_size = freeze(tuple(payload.values()))
+        size = keys_size + values_size - _integer_bytes(len(keys))
+        return MappingProxyType(dict(zip(keys, values, strict=True))), size
+    if isinstance(payload, Enum):
+        return payload, 1
+    if isinstance(payload, (np.generic, np.ndarray)):
+        return freeze(payload.tolist())
+    raise TypeError(
+        f"a frame cannot carry a {kind.__name__}; use numbers, text, bytes, "
+        "and tuples, named tuples, lists, sets or dicts of them"
+    )
+
+
+def _integer_bytes(value: int) -> int:
+    return (value.bit_length() + (value < 0) + 6) // 7 or 1

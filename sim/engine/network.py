@@ -1,0 +1,189 @@
+"""A scenario brought to life: one protocol on every node."""
+
+import inspect
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from random import Random
+from typing import Any
+
+import numpy as np
+from simpy import Environment, Event
+
+from beamforming import Connectivity, InputError, Omni, Snapshot
+from beamforming.streams import stream_seed
+from scenarios import Scenario
+from sim.engine.faults import Stalled, describe, watchdog
+from sim.engine.frames import Frame, freeze
+from sim.engine.medium import Medium
+from sim.engine.protocol import Protocol, check_protocol, make_params
+from sim.engine.radio import Radio, Steps
+from sim.engine.settings import EngineSettings
+from sim.engine.timeline import TICKS_PER_S, ScaledTimeline, Timeline, ticks
+from sim.engine.transceiver import Transceiver
+
+
+class Network:
+    """Runs `protocol` on each node of `scenario`. Nodes are addressed by index.
+
+    Without `env`, call `run`. With your own SimPy environment, run that instead: one unit of its time is
+    `time_unit_s` seconds, and the network's time 0 is the moment at which it is attached. `trace` is called
+    with a dict for each event.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        protocol: type[Protocol],
+        params: Mapping[str, Any] | None = None,
+        settings: EngineSettings | None = None,
+        *,
+        env: Environment | None = None,
+        time_unit_s: float = 1.0,
+        trace: Callable[[dict[str, Any]], object] | None = None,
+    ) -> None:
+        check_protocol(protocol)
+        if not 0 < time_unit_s < math.inf:
+            raise InputError(f"time_unit_s must be positive, not {time_unit_s}")
+        self.params = make_params(protocol, params or {}, scenario.static)
+        if protocol.omnidirectional:
+            scenario = replace(scenario, start=replace(scenario.start, antenna=Omni()))
+        self.scenario = scenario
+        #: The running instance of each node that is on and has started.
+        self.protocols: dict[int, Protocol] = {}
+        self._protocol = protocol
+        self._settings = settings or EngineSettings()
+        self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
+        self._trace = trace
+        self._off = set(scenario.start.off)
+        self._transceivers: dict[int, Transceiver] = {}
+        self._lives: Counter[int] = Counter()
+        self._listeners: list[Callable[[int, Frame], object]] = []
+
+        start, draws = scenario.start, self._random("start")
+        beams_deg = [start.antenna.nearest_beam_deg(draws.uniform(0, 360)) for _ in range(len(start))]
+        tracer = self._record if trace else None
+        self._medium = Medium(start, beams_deg, self._settings, self._random("medium"), tracer)
+        for node in range(len(start)):
+            delay = ticks(draws.random() * self._settings.start_spread_s)
+            if node not in self._off:
+                self._timeline.after(delay).callbacks.append(partial(self._first_start, node))
+        self._timeline.env.process(self._follow_switches())
+        self._timeline.env.process(self._follow_movement())
+
+    @property
+    def now_s(self) -> float:
+        return self._timeline.now() / TICKS_PER_S
+
+    @property
+    def beams_deg(self) -> list[float]:
+        """Where each antenna points now."""
+        return list(self._medium.beams_deg)
+
+    @property
+    def default_duration_s(self) -> float:
+        """How long the protocol expects to need on a static network."""
+        return self._settings.start_spread_s + self._protocol.duration_s(
+            self.params, self.scenario.start.antenna
+        )
+
+    def run(self, until_s: float | None = None) -> None:
+        """Advance to `until_s`, or to `default_duration_s`. Events at that very time are still to come."""
+        delay = ticks(self.default_duration_s if until_s is None else until_s) - self._timeline.now()
+        if delay <= 0:
+            return
+        try:
+            with watchdog(self._timeline.now, self._settings.stall_limit_s):
+                self._timeline.run(delay)
+        except Stalled as stalled:
+            raise describe(stalled, f"at {self.now_s:.6f} s") from None
+
+    def snapshot(self) -> Snapshot:
+        """The network as it is now, ready for `optimizer.solve`."""
+        snapshot = self.scenario.snapshot(self.now_s)
+        return snapshot if snapshot.off == self._off else replace(snapshot, off=frozenset(self._off))
+
+    def connectivity(self) -> Connectivity:
+        """The links that the beams make now, and their metrics."""
+        return Connectivity(self.snapshot(), self._medium.beams_deg)
+
+    def counts(self) -> dict[str, Any]:
+        """Frames, bytes, turns, losses by cause and the time of the last turn, so far."""
+        return self._medium.counters.summary(self._timeline.now())
+
+    def send(self, node: int, payload: Any = None) -> Event:
+        """Send a frame from `node`, as `Radio.send` does. A node that is not running drops it."""
+        if transceiver := self._transceivers.get(self._checked(node)):
+            return transceiver.send(*freeze(payload))
+        return Event(self._timeline.env).succeed(False)
+
+    def listen(self, callback: Callable[[int, Frame], object]) -> None:
+        """Call `callback(receiver, frame)` for every frame that any node receives."""
+        self._listeners.append(callback)
+        for node, protocol in self.protocols.items():
+            protocol.radio.listen(partial(callback, node))
+
+    def switch_off(self, node: int) -> None:
+        """Fail `node`. Its processes end and its protocol's state is lost."""
+        self._off.add(self._checked(node))
+        if transceiver := self._transceivers.pop(node, None):
+            transceiver.stop()
+            del self.protocols[node]
+            self._record(self._timeline.now(), node, "off", {})
+
+    def switch_on(self, node: int) -> None:
+        """Start `node` afresh, unless it is running."""
+        self._off.discard(self._checked(node))
+        if node in self._transceivers:
+            return
+        life, now = self._lives[node], self._timeline.now()
+        self._lives[node] += 1
+        self._record(now, node, "on", {"beam_deg": self._medium.beams_deg[node]})
+        transceiver = self._transceivers[node] = Transceiver(
+            node, self._medium, self._timeline, self._settings, self._random("backoff", node, life)
+        )
+        random = self._random("node", node, life)
+        home = inspect.unwrap(self._protocol.run).__code__.co_filename
+        radio = Radio(transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, home)
+        self._medium.attach(node, radio._deliver, now)
+        for callback in self._listeners:
+            radio.listen(partial(callback, node))
+        try:
+            protocol = self.protocols[node] = self._protocol(radio, self.params)
+            if type(protocol).on_frame is not Protocol.on_frame:
+                radio.listen(protocol.on_frame)
+            radio.spawn(protocol.run())
+        except (Exception, SystemExit, Stalled) as error:
+            raise radio._fault(error) from error
+
+    def _first_start(self, node: int, _: Event) -> None:
+        if node not in self._off:
+            self.switch_on(node)
+
+    def _follow_switches(self) -> Steps:
+        for switch in self.scenario.switches:
+            yield self._timeline.after(max(ticks(switch.time_s) - self._timeline.now(), 0))
+            (self.switch_on if switch.on else self.switch_off)(switch.node)
+
+    def _follow_movement(self) -> Steps:
+        current = self.scenario.start
+        while self.scenario.movement is not None:
+            yield self._timeline.after(ticks(self._settings.movement_step_s))
+            positions_m = self.scenario.movement.positions_m(self.now_s)
+            if not np.array_equal(positions_m, current.positions_m):
+                current = replace(current, positions_m=positions_m)
+                self._medium.move(current)
+
+    def _record(self, tick: int, node: int, event: str, details: dict[str, Any]) -> None:
+        if self._trace:
+            self._trace({"time_s": tick / TICKS_PER_S, "node": node, "event": event, **details})
+
+    def _random(self, *purpose: str | int) -> Random:
+        return Random(stream_seed(self.scenario.seed, *purpose))
+
+    def _checked(self, node: int) -> int:
+        if node not in range(len(self.scenario.ids)):
+            raise InputError(f"no node {node!r}: nodes are indices from 0 to {len(self.scenario.ids) - 1}")
+        return node

@@ -1,0 +1,50 @@
+"""Simulated time as integer ticks, on any SimPy environment."""
+
+from simpy import Environment, Timeout
+
+TICKS_PER_S = 1_000_000_000
+
+
+def ticks(seconds: float) -> int:
+    return round(seconds * TICKS_PER_S)
+
+
+class Timeline:
+    """An environment whose own time is in ticks."""
+
+    def __init__(self, env: Environment) -> None:
+        self.env = env
+
+    def now(self) -> int:
+        return self.env.now  # type: ignore[return-value]
+
+    def after(self, delay: int) -> Timeout:
+        return Timeout(self.env, delay)
+
+    def run(self, delay: int) -> None:
+        """Process the events before the tick `delay` from now."""
+        self.env.run(self._time_of(self.now() + delay))
+
+    def _time_of(self, tick: int) -> float:
+        return tick
+
+
+class ScaledTimeline(Timeline):
+    """An environment that counts in units of `unit_s`. Tick 0 is its time when this is made.
+
+    Each event is placed from its whole tick, so rounding never accumulates.
+    """
+
+    def __init__(self, env: Environment, unit_s: float) -> None:
+        super().__init__(env)
+        self._origin = env.now
+        self._ticks_per_unit = unit_s * TICKS_PER_S
+
+    def now(self) -> int:
+        return round((self.env.now - self._origin) * self._ticks_per_unit)
+
+    def after(self, delay: int) -> Timeout:
+        return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, 0))
+
+    def _time_of(self, tick: int) -> float:
+        return self._origin + tick / self._ticks_per_unit

@@ -1,0 +1,1 @@
+"""The built-in protocols, the parts that they are made of, and the loading of users' own."""

@@ -1,0 +1,60 @@
+"""What a node knows of one attempt to organise the network."""
+
+from dataclasses import dataclass, field
+
+from sim.protocols.bridge.messages import Hello, Plan, Record, Reply
+
+#: A reply stops adding records once it has this many arcs, which is about 1,000 bytes.
+_ARCS_PER_REPLY = 200
+
+
+@dataclass
+class Epoch:
+    """Odd numbers begin with a survey. Even ones are repairs, which reuse the last survey."""
+
+    number: int
+    began_s: float
+    #: When a record or a better plan last arrived.
+    news_s: float = 0.0
+    records: dict[int, Record] = field(default_factory=dict)
+    known: int = 0
+    mentioned: int = 0
+    plan: Plan | None = None
+    holding: bool = False
+
+    @property
+    def surveys(self) -> bool:
+        return self.number % 2 == 1
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        return self.plan.rank if self.plan else ()
+
+    @property
+    def whole(self) -> bool:
+        """Whether there is a record from every node that any record mentions."""
+        return not self.mentioned & ~self.known
+
+    def learn(self, reply: Reply, node: int, now_s: float) -> None:
+        """Take in the new records, and the plan if it is better and has a beam for `node`."""
+        for record in () if self.holding else reply.records:
+            if record.observer not in self.records:
+                self.records[record.observer] = record
+                self.known |= 1 << record.observer
+                for arc in record.arcs:
+                    self.mentioned |= 1 << arc.neighbour
+                self.news_s = now_s
+        if reply.plan and reply.plan.rank > self.rank and node in reply.plan.nodes:
+            self.plan, self.news_s, self.holding = reply.plan, now_s, False
+
+    def reply_to(self, hello: Hello) -> Reply | None:
+        """What the sender of `hello` lacks, if anything."""
+        records: list[Record] = []
+        if not (self.holding or hello.holding) and self.known & ~hello.known:
+            arcs = 0
+            for record in self.records.values():
+                if arcs < _ARCS_PER_REPLY and not hello.known >> record.observer & 1:
+                    records.append(record)
+                    arcs += len(record.arcs)
+        plan = self.plan if self.rank > hello.rank else None
+        return Reply(self.number, tuple(records), plan) if records or plan else None

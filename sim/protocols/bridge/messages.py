@@ -1,0 +1,59 @@
+"""What bridge nodes tell each other. A beam is an index into the sender's own `Dial`."""
+
+from typing import NamedTuple
+
+
+class Arc(NamedTuple):
+    """The run of a neighbour's beams that reaches the observer. If `alone`, whatever the observer's beam."""
+
+    neighbour: int
+    first: int
+    length: int
+    alone: bool
+
+
+class Record(NamedTuple):
+    """What one node's survey found."""
+
+    observer: int
+    arcs: tuple[Arc, ...]
+
+
+class Plan(NamedTuple):
+    """A beam for each node, and its parent in a spanning forest of the links expected. A root is its own."""
+
+    pairs: int
+    author: int
+    nodes: tuple[int, ...]
+    beams: tuple[int, ...]
+    parents: tuple[int, ...]
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.pairs, self.author
+
+
+class Probe(NamedTuple):
+    """One step of a survey's sweep. `age_ms`, here and in `Hello`, is the time since the epoch began."""
+
+    epoch: int
+    age_ms: int
+    beam: int
+
+
+class Hello(NamedTuple):
+    """The beacon. `known` has a bit for each record that the sender has, and `rank` is its plan's."""
+
+    epoch: int
+    age_ms: int
+    known: int
+    rank: tuple[int, ...]
+    holding: bool
+
+
+class Reply(NamedTuple):
+    """What the sender of a `Hello` lacked."""
+
+    epoch: int
+    records: tuple[Record, ...]
+    plan: Plan | None

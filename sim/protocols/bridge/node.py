@@ -1,0 +1,182 @@
+"""The life of a bridge node: announce an epoch, survey, meet the neighbours, hold the agreed beam."""
+
+import math
+from typing import Any
+
+from pydantic import Field
+
+from beamforming import Antenna
+from sim.engine.frames import Frame
+from sim.engine.protocol import Protocol
+from sim.engine.radio import Radio, Steps
+from sim.protocols.bridge.epoch import Epoch
+from sim.protocols.bridge.messages import Hello, Plan, Probe, Reply
+from sim.protocols.bridge.planner import make_plan
+from sim.protocols.bridge.survey import Survey, dial_of
+
+_ANNOUNCEMENTS = 6
+
+
+class Bridge(Protocol):
+    """Joins clusters by turning both ends of a link at once, to a plan made from gossiped measurements.
+
+    Any node may begin a new epoch, and a node that hears of a newer one drops what it was doing and joins.
+    """
+
+    class Params(Protocol.Params):
+        passes: int = Field(2, ge=1, le=100, description="times that a survey listens all the way round")
+        probe_period_s: float = Field(1.0, ge=1e-4, le=1e6, description="time between a node's probe sweeps")
+        meeting_s: float = Field(0.05, ge=1e-4, le=1e6, description="length of a meeting of two neighbours")
+        patience: int = Field(100, ge=1, description="meetings without news before a node moves on")
+        effort: int = Field(300, ge=0, description="annealing moves a node, when planning")
+        expiry_periods: float = Field(20.0, gt=0, description="silent beacon periods that mean a broken link")
+        refresh_s: float | None = Field(None, gt=0, description="survey again after holding for this long")
+
+    def __init__(self, radio: Radio, params: Any) -> None:
+        super().__init__(radio, params)
+        self.epoch = Epoch(1, radio.now_s)
+        self.survey = Survey(radio)
+        self.partner: int | None = None
+        #: For each neighbour that the plan relies on, when its silence means that the link is broken.
+        self.deadlines_s: dict[int, float] = {}
+        self._survey_s = self.survey_s(params, radio.antenna)
+        self._patience_s = params.patience * params.meeting_s
+
+    @staticmethod
+    def survey_s(params: Any, antenna: Antenna) -> float:
+        """The passes, and two periods for the nodes that began late."""
+        return (params.passes * dial_of(antenna).lobes + 2) * params.probe_period_s
+
+    @classmethod
+    def duration_s(cls, params: Any, antenna: Antenna) -> float:
+        return cls.survey_s(params, antenna) + 8 * params.patience * params.meeting_s
+
+    def run(self) -> Steps:
+        while True:
+            epoch = self.epoch
+            for event in self._live(epoch):
+                yield event
+                if self.epoch is not epoch:
+                    break
+
+    def _live(self, epoch: Epoch) -> Steps:
+        radio, params = self.radio, self.params
+        self.partner = None
+        for _ in range(_ANNOUNCEMENTS):  # over the links that still stand
+            radio.send(self._hello())
+            yield radio.sleep(radio.random.uniform(0, params.meeting_s))
+        if epoch.surveys:
+            yield from self.survey.run(params.passes, params.probe_period_s, self._probe)
+            yield radio.sleep(max(self._survey_s - self._age_s(), 0))
+            self.survey.complete = True
+        epoch.learn(Reply(epoch.number, (self.survey.record(),), None), radio.id, radio.now_s)
+        while self.epoch is epoch:
+            plan = yield from self._meet(epoch)
+            yield from self._hold(epoch, plan)
+
+    def _meet(self, epoch: Epoch) -> Steps:
+        """Swap records and plans with one neighbour at a time, until there is a plan and no more news.
+
+        Both ends of a link give it the same random priority in each meeting, so they often pick each other.
+        """
+        radio, meeting_s, me = self.radio, self.params.meeting_s, self.radio.id
+        planned = len(epoch.plan.nodes) if epoch.plan else 0
+        while True:
+            waited = (radio.now_s - epoch.news_s) / self._patience_s
+            leads = not epoch.known & (1 << me) - 1 and len(epoch.records) > planned
+            if (leads and (epoch.whole or waited >= 1)) or (waited >= 3 and not epoch.plan):
+                beams, planned = len(dial_of(radio.antenna).beams_deg), len(epoch.records)
+                plan = make_plan(epoch.records, beams, me, self.params.effort, radio.random)
+                epoch.learn(Reply(epoch.number, (), plan), me, radio.now_s)
+            elif epoch.plan and waited >= 1:
+                return epoch.plan
+            meeting = round(self._age_s() / meeting_s)
+            if self.survey.best:
+                self.partner = max(self.survey.best, key=lambda node: hash((me + node, meeting, me ^ node)))
+                radio.steer(self.survey.best[self.partner][1])
+            yield radio.sleep(meeting_s * radio.random.uniform(0.1, 0.6))
+            radio.send(self._hello())
+            yield radio.sleep(max((meeting + 1) * meeting_s - self._age_s(), 0))
+
+    def _hold(self, epoch: Epoch, plan: Plan) -> Steps:
+        """Keep the planned beam until there is a better plan, or a link of the plan's forest falls silent."""
+        radio, params, me = self.radio, self.params, self.radio.id
+        epoch.holding, self.partner, since_s = True, None, radio.now_s
+        radio.steer(dial_of(radio.antenna).beams_deg[plan.beams[plan.nodes.index(me)]])
+        parents = dict(zip(plan.nodes, plan.parents, strict=True))
+        relays = {node for node, parent in parents.items() if parent == me and node in plan.parents}
+        self.deadlines_s = dict.fromkeys((relays | {parents[me]}) - {me}, since_s + 3 * self._patience_s)
+        while epoch.holding and self.epoch is epoch:
+            radio.send(self._hello())
+            jitter = radio.random.uniform(-params.beacon_jitter, params.beacon_jitter)
+            yield radio.sleep(params.beacon_period_s * (1 + jitter))
+            now_s = radio.now_s
+            if silent := [node for node, deadline_s in self.deadlines_s.items() if now_s > deadline_s]:
+                for node in silent:
+                    self.survey.forget(node)
+                # A repair that does not last means that the survey itself is out of date.
+                self._begin(epoch.number, survey=not epoch.surveys and now_s - since_s < self._survey_s)
+            elif now_s - since_s > (params.refresh_s or math.inf):
+                self._begin(epoch.number, survey=True)
+
+    def on_frame(self, frame: Frame) -> None:
+        message = frame.payload
+        if isinstance(message, (Probe, Hello)):
+            self._keep_step(message.epoch, message.age_ms / 1000)
+        elif not isinstance(message, Reply):
+            return
+        if message.epoch != self.epoch.number:
+            return
+        if isinstance(message, Probe):
+            self.survey.note(frame.sender, message.beam, frame.power_dbm)
+        elif isinstance(message, Reply):
+            self.epoch.learn(message, self.radio.id, self.radio.now_s)
+        else:
+            self._on_hello(frame.sender, message)
+
+    def _on_hello(self, sender: int, hello: Hello) -> None:
+        epoch, now_s = self.epoch, self.radio.now_s
+        if epoch.holding and epoch.plan:
+            if hello.holding and hello.rank != epoch.rank and sender not in epoch.plan.nodes:
+                self._begin(epoch.number, survey=True)  # another network has come within reach
+                return
+            if hello.rank > epoch.rank:
+                epoch.holding, epoch.news_s = False, now_s
+            elif hello.holding and sender in self.deadlines_s:
+                self.deadlines_s[sender] = now_s + self.params.expiry_periods * self.params.beacon_period_s
+        if (epoch.holding or sender == self.partner) and (reply := epoch.reply_to(hello)):
+            self.radio.send(reply)
+
+    def _keep_step(self, number: int, age_s: float) -> None:
+        """Follow the newest epoch and the oldest clock in it. A node that missed the survey calls another."""
+        epoch = self.epoch
+        if number == epoch.number:
+            ahead_s = age_s - self._age_s()
+            if ahead_s > self._survey_s / 4 and not self.survey.complete:
+                self._begin(number, survey=True)
+            elif ahead_s > 0:
+                epoch.began_s -= ahead_s
+        elif number > epoch.number:
+            if age_s > self._survey_s / 4 if number % 2 else not self.survey.complete:
+                self._begin(number, survey=True)
+            else:
+                self._join(number, age_s)
+
+    def _begin(self, after: int, survey: bool) -> None:
+        self._join(after + (2 if after % 2 == survey else 1), 0.0)
+
+    def _join(self, number: int, age_s: float) -> None:
+        self.epoch = Epoch(number, self.radio.now_s - age_s)
+        if self.epoch.surveys:
+            self.survey = Survey(self.radio)
+
+    def _age_s(self) -> float:
+        return self.radio.now_s - self.epoch.began_s
+
+    def _probe(self, beam: int) -> Probe:
+        return Probe(self.epoch.number, int(1000 * self._age_s()), beam)
+
+    def _hello(self) -> Hello:
+        epoch = self.epoch
+        known = 0 if epoch.holding else epoch.known
+        return Hello(epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding)

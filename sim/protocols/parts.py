@@ -1,0 +1,72 @@
+"""Parts that most protocols need: beacons, a neighbour table and a sweep."""
+
+import math
+from collections.abc import Callable, Generator
+from typing import Any
+
+from simpy import Event
+
+from beamforming import Antenna
+from sim.engine.frames import Frame
+from sim.engine.protocol import Protocol
+from sim.engine.radio import Radio, Steps
+
+_DEFAULT_STEP_DEG = 10.0
+
+
+def beacons(radio: Radio, params: Protocol.Params, payload: Callable[[], Any] = lambda: None) -> Steps:
+    """Send `payload()` for ever, with the period and jitter of `params` and a random phase."""
+    period_s, jitter = params.beacon_period_s, params.beacon_jitter
+    yield radio.sleep(radio.random.uniform(0, period_s))
+    while True:
+        radio.send(payload())
+        yield radio.sleep(period_s * radio.random.uniform(1 - jitter, 1 + jitter))
+
+
+class NeighbourTable:
+    """The last frame of each node heard in the past `expiry_s`. It fills itself from `radio`."""
+
+    def __init__(self, radio: Radio, expiry_s: float) -> None:
+        self._radio = radio
+        self._expiry_s = expiry_s
+        self._last: dict[int, tuple[float, Frame]] = {}
+        radio.listen(self._note)
+
+    def frames(self) -> dict[int, Frame]:
+        """The current neighbours' last frames, by id."""
+        oldest_s = self._radio.now_s - self._expiry_s
+        self._last = {node: entry for node, entry in self._last.items() if entry[0] >= oldest_s}
+        return {node: frame for node, (_, frame) in self._last.items()}
+
+    def ids(self) -> tuple[int, ...]:
+        """The current neighbours, in order."""
+        return tuple(sorted(self.frames()))
+
+    def _note(self, frame: Frame) -> None:
+        self._last[frame.sender] = self._radio.now_s, frame
+
+
+def sweep_beams(antenna: Antenna, first_deg: float, step_deg: float | None = None) -> list[float]:
+    """One turn counter-clockwise from `first_deg`, as distinct beams that the antenna can take.
+
+    The default step visits every direction of an antenna that has a finite set, and is 10° otherwise.
+    """
+    step_deg = step_deg or (360 / antenna.directions if antenna.directions else _DEFAULT_STEP_DEG)
+    steps = range(math.ceil(360 / step_deg - 1e-9))
+    return list(dict.fromkeys(antenna.nearest_beam_deg(first_deg + step * step_deg) for step in steps))
+
+
+def sweep(
+    radio: Radio, dwell_s: float, step_deg: float | None = None
+) -> Generator[Event, Any, dict[float, list[Frame]]]:
+    """Listen for `dwell_s` on each of `sweep_beams`, from the current one. Use it with `yield from`.
+
+    Returns the frames heard on each beam, in the order swept, and leaves the antenna on the last.
+    """
+    heard: dict[float, list[Frame]] = {}
+    for beam_deg in sweep_beams(radio.antenna, radio.beam_deg, step_deg):
+        yield radio.steer(beam_deg)
+        stop = radio.listen(heard.setdefault(beam_deg, []).append)
+        yield radio.sleep(dwell_s)
+        stop()
+    return heard

@@ -4,7 +4,9 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
+from collections.abc import Iterator
 
 from beamforming.errors import InputError, warn
 
@@ -50,7 +52,7 @@ def read_text(
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError(f"{path}, line {line}: this is not valid {encoding} text") from None
-        text, guessed_line = data.decode("cp1252", errors="replace"), line
+        text, guessed_line = _decode_legacy(data), line
     except (LookupError, ValueError):
         raise InputError(f"--encoding: {encoding!r} is not a text encoding; try cp1250 or utf-8") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
@@ -62,6 +64,11 @@ def read_text(
             "the file as UTF-8 or, for positions, give --encoding"
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Each line with its ending, without holding a second copy of a large text."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
 def _read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
@@ -84,6 +91,17 @@ def _read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
     if len(data) > limit:
         raise InputError(f"{too_large} after gunzip")
     return data
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252, but in a file that is mostly UTF-8 only for the stray bytes."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    valid = len(text.encode("utf-8", errors="ignore")) - len(text.encode("ascii", errors="ignore"))
+    strays = len(data) - len(text.encode("utf-8", errors="ignore"))
+    if valid <= strays:
+        return data.decode("cp1252", errors="replace")
+    upper_half = bytes(range(128, 256)).decode("cp1252", errors="replace")
+    return text.translate(dict(enumerate(upper_half, 0xDC80)))
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -85,9 +85,9 @@ def _points(path: str, features: Any) -> Iterator[_Point]:
             if not isinstance(position, list) or len(position) < 2:
                 raise InputError(f"{where}: a point's coordinates should be [longitude, latitude]")
             values = [*position[:2], *filter(None, position[2:3])]
-            if any(isinstance(value, list | dict) for value in values):
+            if any(not isinstance(value, str) for value in values):
                 raise InputError(f"{where}: a point's coordinates should be numbers")
-            parsed = [number(str(value), where, MAX_COORDINATE_M) for value in values]
+            parsed = [number(value, where, MAX_COORDINATE_M) for value in values]
             yield _Point(place, parsed, feature.get("id"), properties, in_metres)
     if skipped and count:
         warn(f"{path}, {skipped[0]}: not a point, so skipped ({len(skipped)} such in all)")

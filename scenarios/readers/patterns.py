@@ -117,6 +117,8 @@ def _radio_mobile(path: str, lines: Lines) -> _PatternFile:
             f"{path}: neither a Planet MSI file (no HORIZONTAL line) nor a Radio Mobile file "
             f"(360, 540, 541 or 720 values, one a line): found {len(values_db)} in {len(lines)} lines"
         )
+    if start:
+        warn(f"{lines[start - 1][0]}: skipped as a title")
     return _PatternFile(np.arange(360.0), np.array(values_db[:360]), sign=1, keywords={})
 
 

@@ -110,6 +110,8 @@ def _names(path: str, table: Table, settings: PositionSettings) -> list[str]:
     first = [row.cells[0] for row in table.rows]
     counts = any(first == [str(start + i) for i in range(len(first))] for start in (0, 1))
     if width <= 4 and (counts or not any(map(numbers.is_numeric, first))):
+        if counts and width == 3:
+            warn(f"{path}: no header, so read as 'id x y'; for 'x y z', give --x-column 1 --y-column 2")
         return ["id", "x", "y", "z"][:width]
     raise InputError(
         f"{path}, line {table.rows[0].line}: {width} columns and no header; add one such as 'id x y', "
@@ -145,7 +147,7 @@ def _ids(
         column = columns.only(names, columns.named(names, wanted), where, f"--id-column {wanted}")
         return [row.cells[column] for row in rows]
     for column in columns.matching(names, "id"):
-        if column not in axes:
+        if column not in axes and any(row.cells[column] for row in rows):
             return [row.cells[column] for row in rows]
     first = [row.cells[0] for row in rows]
     distinct = 0 not in axes and all(first) and len(set(first)) == len(first)

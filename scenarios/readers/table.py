@@ -1,7 +1,6 @@
 """From the text of a table to its header and rows: delimiters, titles, comments and empty rows."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,8 +8,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from beamforming.errors import InputError, warn
-from scenarios.readers.numbers import is_numeric
+from scenarios.readers.numbers import is_numeric, shown
 from scenarios.readers.sites import check_count
+from scenarios.text import lines_of
 
 #: In order of preference. The space stands for any run of blanks. Commas are last: they also mark decimals.
 DELIMITERS = "\t;| ,"
@@ -19,6 +19,8 @@ DELIMITERS = "\t;| ,"
 SAMPLE_LINES = 200
 
 _COMMENT = ("#", "%", "//")
+_EMPTY = re.compile(r"[-\s,;|:=_+]*")  # also a rule under the header
+_SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -37,7 +39,7 @@ class Table:
 
 def read_table(path: str, text: str, is_header: Callable[[list[str]], bool]) -> Table:
     """Find the table in `text`. `is_header` recognises a row that names the columns wanted."""
-    lines = ((number, line) for number, line in enumerate(io.StringIO(text), 1) if line.strip(" \t\n,;"))
+    lines = ((number, line) for number, line in enumerate(lines_of(text), 1) if not _EMPTY.fullmatch(line))
     sample = [(number, line[:20_000]) for number, line in islice(lines, SAMPLE_LINES)]
     splits = {mark: [Row(number, _split(line, mark)) for number, line in sample] for mark in DELIMITERS}
     delimiter, header, first_line = _find_start(path, splits, is_header)
@@ -63,7 +65,7 @@ def _find_start(
     best = max(DELIMITERS, key=lambda mark: len(numeric[mark]))
     if candidates:
         (_, count, _), mark, header = max(candidates, key=lambda candidate: candidate[0])
-        if count or not numeric[best]:
+        if count or mark != " " or not numeric[best]:
             return mark, header, header.line + 1
 
     data = [row for row in numeric[best] if not row.cells[0].startswith(_COMMENT)] or numeric[best]
@@ -85,7 +87,9 @@ def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: 
     rows: list[Row] = []
     commented: list[Row] = []
     for row in _rows(path, text, delimiter, first_line):
-        if not any(row.cells) or (header and _as_header(row, delimiter).cells == header.cells):
+        if all(map(_EMPTY.fullmatch, row.cells)):
+            continue
+        if header and _as_header(row, delimiter).cells == header.cells:  # files joined end to end
             continue
         if not row.cells[0].startswith(_COMMENT):
             rows.append(row)
@@ -95,11 +99,15 @@ def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: 
     if rows and commented:
         warn(f"{path}, line {commented[0].line}: skipped as a comment, though it looks like a node")
     rows = rows or commented  # when every row starts with #, that is part of the ids
+    while rows and _SUMMARY.fullmatch(next((c for c in rows[-1].cells if c and not is_numeric(c)), "")):
+        warn(f"{path}, line {rows.pop().line}: skipped as a summary of the rows above")
     if not rows:
         raise InputError(f"{path}: no positions below the header")
 
     width = len(header.cells if header else _trimmed(rows[0].cells))
     for line, cells in rows:
+        if len(cells) == 1:
+            raise InputError(f"{path}, line {line}: {shown(cells[0])} is not a row; a comment starts with #")
         if any(cells[width:]) or (delimiter == " " and len(cells) < width):
             raise InputError(
                 f"{path}, line {line}: {len(_trimmed(cells))} values, where line {(header or rows[0]).line} "
@@ -110,13 +118,13 @@ def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: 
 
 
 def _rows(path: str, text: str, delimiter: str, first_line: int) -> Iterator[Row]:
-    lines = (_tidy(line, delimiter) for line in islice(io.StringIO(text), first_line - 1, None))
+    lines = (_tidy(line, delimiter) for line in islice(lines_of(text), first_line - 1, None))
     # Strict, since a quote that is never closed would otherwise swallow the remaining nodes.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = first_line
     try:
         for cells in reader:
-            yield Row(line, [cell.strip() for cell in cells])
+            yield Row(line, [cell.replace("\xa0", " ").strip() for cell in cells])
             line = first_line + reader.line_num
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: check the double quotes in this row: {error}") from None
@@ -132,7 +140,7 @@ def _tidy(line: str, delimiter: str) -> str:
 
 def _split(line: str, delimiter: str) -> list[str]:
     cells = next(csv.reader([_tidy(line, delimiter)], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells] or [""]
+    return [cell.replace("\xa0", " ").strip() for cell in cells] or [""]
 
 
 def _as_header(row: Row, delimiter: str) -> Row:

@@ -1,6 +1,5 @@
 """Movement traces: ns-2 scripts, and BonnMotion's own format."""
 
-import io
 import math
 import re
 from collections import defaultdict
@@ -16,9 +15,9 @@ from scenarios.limits import MAX_COORDINATE_M, MAX_TIME_S, TRACE_FILE_MB
 from scenarios.movement import Waypoints
 from scenarios.readers.numbers import is_numeric, number, plain, shown
 from scenarios.readers.sites import check_count, looks_like_degrees
-from scenarios.text import read_text
+from scenarios.text import lines_of, read_text
 
-_TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{“]\s*([^"{}”]*)["}”]', re.IGNORECASE)
+_TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{“]([^"{}”]*)["}”]', re.IGNORECASE)
 _NODE = re.compile(r"\\?\$node_?\(\s*(\d{1,18})\s*\)\s+(.*)", re.IGNORECASE)
 _SILENT = re.compile(r"\$god_?\s|set\s+god_?\s", re.IGNORECASE)
 _NOT_MOVEMENT = {"start", "stop", "reset", "color", "label", "shape", "random-motion"}
@@ -57,14 +56,14 @@ def read_trace(path: str) -> tuple[tuple[str, ...], Waypoints]:
         warn(f"{path}: read as metres, as the format demands, but the coordinates look like degrees")
     movement = Waypoints(list(tracks.values()))
     if movement.end_s == 0:
-        warn(f"{path}: no node ever moves; a fixed layout belongs in --positions")
+        warn(f"{path}: no node ever moves; a table of positions belongs in --positions")
     return tuple(map(str, tracks)), movement
 
 
 def _lines(path: str, text: str) -> Iterator[tuple[str, str]]:
     """The lines from the first that holds a command or starts with a number, less comments."""
     begun, title = False, None
-    for index, raw in enumerate(io.StringIO(text), 1):
+    for index, raw in enumerate(lines_of(text), 1):
         line = plain(raw).partition("#")[0].strip().rstrip("; \t")
         if not line or _SILENT.match(line):
             continue

@@ -93,7 +93,9 @@ def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: 
             continue
         if not row.cells[0].startswith(_COMMENT):
             rows.append(row)
-        elif _has_numbers(row.cells) and (not header or len(row.cells) == len(header.cells)):
+        elif _has_numbers(row.cells) and (
+            not header or delimiter != " " or len(row.cells) == len(header.cells)
+        ):
             commented.append(row)
         check_count(max(len(rows), len(commented)), f"{path}, line {row.line}")
     if rows and commented:

@@ -23,7 +23,7 @@ _GAINS_PER_STEP = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """The beams worth telling apart at one node. There is always at least one.
+    """The beams worth telling apart at one node, by rising angle. There is always at least one.
 
     `gains_dbi[option, column]` is the gain of `beams_deg[option]` along the link `links[column]`.
     """
@@ -143,7 +143,7 @@ class Problem:
         return strengths
 
     def _keyhole_beams_deg(self, node: int, links: Ints, dominated: bool) -> Floats:
-        """The middles of the intervals in which the main lobe covers the same neighbours, widest first.
+        """The middles of the intervals in which the main lobe covers the same neighbours.
 
         Without `dominated`, only the peaks: those that start as a neighbour enters and end as one leaves.
         """
@@ -156,8 +156,7 @@ class Problem:
         edges_deg, enters = edges_deg[order], order < len(links)
         widths_deg = np.diff(edges_deg, append=edges_deg[0] + 360.0)
         keep = widths_deg > SLIVER_DEG if dominated else enters & ~np.roll(enters, -1)
-        middles_deg = wrap_deg(edges_deg + widths_deg / 2)[keep]
-        return middles_deg[np.argsort(-widths_deg[keep], kind="stable")]
+        return np.sort(wrap_deg(edges_deg + widths_deg / 2)[keep])
 
 
 def _distinct_rows(table: Ints) -> Ints:

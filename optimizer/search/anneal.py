@@ -1,12 +1,31 @@
 """Simulated annealing over the options of one part. It finds configurations and proves nothing."""
 
 import math
+from collections.abc import Iterator
 from random import Random
 
-from optimizer.search.graph import Part, Tick, Way, bits, pairs_among
+from optimizer.search.graph import Part, Partition, Tick, Way, bits, pairs_among
 
 #: Temperatures, in nodes gained or lost by the largest component.
 HOT, COLD = 0.6, 0.12
+
+
+def greedy(part: Part, tick: Tick) -> list[int]:
+    """Kruskal's algorithm: join components by the ways that rule out the fewest options, while they fit."""
+    counts = [len(beams_deg) for beams_deg in part.beams_deg]
+    left = [(1 << count) - 1 for count in counts]
+    joined = Partition(len(part))
+
+    def share(way: Way) -> float:
+        tick()
+        return way.at_a.bit_count() / counts[way.a] * way.at_b.bit_count() / counts[way.b]
+
+    for a, b, at_a, at_b in sorted(part.ways, key=share, reverse=True):
+        if left[a] & at_a and left[b] & at_b and joined.find(part.group[a]) != joined.find(part.group[b]):
+            joined.merge(part.group[a], part.group[b])
+            left[a] &= at_a
+            left[b] &= at_b
+    return [next(bits(mask)) for mask in left]
 
 
 class Annealer:
@@ -28,8 +47,8 @@ class Annealer:
         self._offers: dict[tuple[int, int], list[tuple[int, int]]] = {}
         self._everyone = (1 << len(part)) - 1
 
-    def run(self, start: list[int], moves: int, enough: int, heat: float = HOT) -> tuple[int, list[int]]:
-        """The most pairs met in `moves` moves from `start`, and their options. It stops at `enough` pairs."""
+    def walk(self, start: list[int], moves: int) -> Iterator[tuple[int, list[int]]]:
+        """Cool down over `moves` moves. Yields the pairs and options at `start` and at each new record."""
         random = self._rng.random
         choice = list(start)
         adjacent = []
@@ -38,17 +57,19 @@ class Annealer:
             adjacent.append(self._neighbours(node, choice))
         components = _components(adjacent, self._everyone)
         pairs = pairs_among(map(int.bit_count, components))
-        best = pairs, list(choice)
+        record = pairs
+        yield pairs, list(choice)
         outside: list[int] = []
         for move in range(moves):
-            if best[0] >= enough:
+            if len(components) == 1:
                 break
             if move % 16 == 0:
                 self._tick()
                 largest = max(components, key=int.bit_count)
                 outside = list(bits(self._everyone & ~largest))
-                temperature = largest.bit_count() * heat * (COLD / heat) ** (move / moves)
-            node = outside[int(random() * len(outside))] if random() < 0.4 else int(random() * len(choice))
+                temperature = largest.bit_count() * HOT * (COLD / HOT) ** (move / moves)
+            pool = outside if random() < 0.4 else range(len(choice))
+            node = pool[int(random() * len(pool))]
             ways = self._ways[node]
             if not ways:
                 continue
@@ -76,11 +97,11 @@ class Annealer:
                 adjacent = trial
                 components = [component for component in components if not component & touched] + new
                 pairs += gain
-                if pairs > best[0]:
-                    best = pairs, list(choice)
+                if pairs > record:
+                    record = pairs
+                    yield pairs, list(choice)
             else:
                 choice[a], choice[b] = before
-        return best
 
     def _neighbours(self, node: int, choice: list[int]) -> int:
         option = choice[node]

@@ -1,5 +1,6 @@
 """The problem in the search's terms: independent parts, with sets of options as bit masks."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamforming.arrays import Bools, Floats, Ints
-from optimizer.problem import Options, Problem
+from optimizer.problem import Problem
 
 Tick = Callable[[], object]
 
@@ -26,16 +27,42 @@ class Part:
     """A component of the graph of possible links. No choice in it matters to another part.
 
     Its nodes are numbered from 0, and `nodes` gives their indices in the problem. Nodes that are connected
-    under any choice form a group, and `ways` holds only the links between groups.
+    under any choice form a group, and `ways` holds only the links between groups. A configuration is a list
+    of one option a node, and `start` is one that connects at least what some given beams connect.
     """
 
     nodes: list[int]
-    options: list[Options]
+    beams_deg: list[Floats]
     group: list[int]
     ways: list[Way]
+    start: list[int]
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    def sizes(self, choice: list[int]) -> list[int]:
+        """The sizes of the components under a configuration, largest first."""
+        joined = Partition(len(self))
+        for a, b, at_a, at_b in self.ways:
+            if at_a >> choice[a] & at_b >> choice[b] & 1:
+                joined.merge(self.group[a], self.group[b])
+        return sorted(Counter(map(joined.find, self.group)).values(), reverse=True)
+
+
+class Partition:
+    """Union-find over 0 to `size` - 1."""
+
+    def __init__(self, size: int) -> None:
+        self._above = list(range(size))
+
+    def find(self, item: int) -> int:
+        above = self._above
+        while above[item] != item:
+            above[item] = item = above[above[item]]
+        return item
+
+    def merge(self, a: int, b: int) -> None:
+        self._above[self.find(a)] = self.find(b)
 
 
 def pairs_among(sizes: Iterable[int]) -> int:
@@ -61,16 +88,24 @@ def component_labels(problem: Problem, links: Bools | slice = slice(None)) -> In
     return connected_components(matrix, directed=False)[1]
 
 
-def build_part(problem: Problem, nodes: list[int], groups: Ints, tick: Tick) -> Part:
-    """The part made of `nodes`, which are in rising order. `groups` labels the nodes that always connect."""
-    all_options, ways = [], []
+def build_part(
+    problem: Problem, nodes: list[int], groups: Ints, usable: Bools | None, start_deg: Floats, tick: Tick
+) -> Part:
+    """The part made of `nodes` and all their links, or only the `usable` ones.
+
+    `groups` labels the nodes that always connect.
+    """
+    beams_deg, ways, start = [], [], []
     waiting: dict[int, tuple[int, list[tuple[float, int]]]] = {}
     for index, node in enumerate(nodes):
         tick()
         links = problem.incident(node)
         links = links[groups[problem.a[links]] != groups[problem.b[links]]]
+        if usable is not None:
+            links = links[usable[links]]
         options = problem.options(node, links=links)
-        all_options.append(options)
+        beams_deg.append(options.beams_deg)
+        start.append(problem.covering_option(node, options, start_deg[node]))
         needs_db = problem.need_db[links].tolist()
         for link, need_db, levels in zip(links.tolist(), needs_db, _levels(options.gains_dbi), strict=True):
             if link in waiting:
@@ -78,7 +113,7 @@ def build_part(problem: Problem, nodes: list[int], groups: Ints, tick: Tick) -> 
                 ways += [Way(other, index, *masks) for masks in _staircase(other_levels, levels, need_db)]
             else:
                 waiting[link] = index, levels
-    return Part(nodes, all_options, np.unique(groups[nodes], return_inverse=True)[1].tolist(), ways)
+    return Part(nodes, beams_deg, np.unique(groups[nodes], return_inverse=True)[1].tolist(), ways, start)
 
 
 def _levels(gains_dbi: Floats) -> list[list[tuple[float, int]]]:

@@ -72,7 +72,7 @@ def _axes(names: list[str], settings: PositionSettings) -> dict[str, tuple[list[
     for units, (x_role, y_role) in _AXES.items():
         xs = columns.named(names, settings.x_column) if settings.x_column else columns.matching(names, x_role)
         ys = columns.named(names, settings.y_column) if settings.y_column else columns.matching(names, y_role)
-        if xs and ys:
+        if xs and ys and (xs != ys or settings.x_column or settings.y_column):
             found[units] = xs, ys
     return found
 

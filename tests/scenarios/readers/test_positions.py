@@ -151,6 +151,7 @@ def test_doubtful_files_warn(load, text, message):
         ("-37.81 144.96\n-37.82 144.97", "look like degrees"),
         ("lat,lon\n144.9,-37.8", "line 2.*swapped"),
         ("lat,lon\n10 E,50 N", "line 2"),
+        ("Site name,Latitude,Longitude\nGate 1 2 b,(37.8),144.9", "line 2: Latitude"),
         ("u,v\n1,2", "'u', 'v'.*--x-column"),
         ("x,X,y\n1,2,3", "--x-column"),
         ("5 6 7\n2 3 4", "no header.*--x-column"),

@@ -23,28 +23,40 @@ def _name_or_path(value: Any, names: tuple[str, ...] = ()) -> Any:
 class LayoutSettings(Validated):
     """Nodes"""
 
-    nodes: int = Field(30, ge=1, le=MAX_NODES, description="number of generated nodes")
-    seed: int = Field(1, ge=0, description="seed of every random stream")
-    placement: Literal["clustered", "uniform"] = Field("clustered", description="how nodes are generated")
-    side_m: float = Field(1000.0, gt=0, le=1e7, description="side of the square")
-    clusters: int = Field(5, ge=1, le=MAX_NODES, description="number of cluster centres")
-    cluster_sigma_m: float = Field(100.0, ge=0, le=1e7, description="spread of nodes around their centre")
+    nodes: int = Field(default=30, ge=1, le=MAX_NODES, description="number of generated nodes")
+    seed: int = Field(default=1, ge=0, description="seed of every random stream")
+    placement: Literal["clustered", "uniform"] = Field(
+        default="clustered", description="how nodes are generated"
+    )
+    side_m: float = Field(default=1000.0, gt=0, le=1e7, description="side of the square")
+    clusters: int = Field(default=5, ge=1, le=MAX_NODES, description="number of cluster centres")
+    cluster_sigma_m: float = Field(
+        default=100.0, ge=0, le=1e7, description="spread of nodes around their centre"
+    )
 
 
 class PositionSettings(Validated):
     """Positions from a file"""
 
     positions: str | None = Field(
-        None, min_length=1, description="table or GeoJSON file, in place of generated nodes"
+        default=None, min_length=1, description="table or GeoJSON file, in place of generated nodes"
     )
     x_column: str | None = Field(
-        None, min_length=1, description="name or number of the x or longitude column"
+        default=None, min_length=1, description="name or number of the x or longitude column"
     )
-    y_column: str | None = Field(None, min_length=1, description="name or number of the y or latitude column")
-    id_column: str | None = Field(None, min_length=1, description="name or number of the id column, or none")
-    units: Literal["auto", "metres", "degrees"] = Field("auto", description="units of the coordinates")
-    decimal: Literal["auto", "point", "comma"] = Field("auto", description="the table's decimal mark")
-    encoding: str | None = Field(None, min_length=1, description="the file's encoding, such as cp1250")
+    y_column: str | None = Field(
+        default=None, min_length=1, description="name or number of the y or latitude column"
+    )
+    id_column: str | None = Field(
+        default=None, min_length=1, description="name or number of the id column, or none"
+    )
+    units: Literal["auto", "metres", "degrees"] = Field(
+        default="auto", description="units of the coordinates"
+    )
+    decimal: Literal["auto", "point", "comma"] = Field(default="auto", description="the table's decimal mark")
+    encoding: str | None = Field(
+        default=None, min_length=1, description="the file's encoding, such as cp1250"
+    )
 
     @field_validator("positions", mode="before")
     @classmethod
@@ -65,36 +77,53 @@ class PositionSettings(Validated):
 class LinkSettings(Validated):
     """Link budget and channel"""
 
-    tx_power_dbm: float = Field(20.0, ge=-200, le=200, description="transmit power")
-    sensitivity_dbm: float = Field(-81.0, ge=-200, le=200, description="least power that makes a link")
-    frequency_hz: float = Field(2.4e9, ge=1e6, le=1e13, description="carrier frequency, such as 868e6")
-    exponent: float = Field(3.0, ge=1, le=10, description="path-loss exponent")
-    shadowing_db: float = Field(0.0, ge=0, le=50, description="standard deviation of log-normal shadowing")
+    tx_power_dbm: float = Field(default=20.0, ge=-200, le=200, description="transmit power")
+    sensitivity_dbm: float = Field(
+        default=-81.0, ge=-200, le=200, description="least power that makes a link"
+    )
+    frequency_hz: float = Field(
+        default=2.4e9, ge=1e6, le=1e13, description="carrier frequency, such as 868e6"
+    )
+    exponent: float = Field(default=3.0, ge=1, le=10, description="path-loss exponent")
+    shadowing_db: float = Field(
+        default=0.0, ge=0, le=50, description="standard deviation of log-normal shadowing"
+    )
 
 
 class AntennaSettings(Validated):
     """Antenna"""
 
     antenna: str = Field(
-        "keyhole", min_length=1, description="keyhole, omni, uca, parabolic, or an MSI or .ant pattern file"
+        default="keyhole",
+        min_length=1,
+        description="keyhole, omni, uca, parabolic, or an MSI or .ant pattern file",
     )
     directions: int | None = Field(
-        None, ge=1, le=3600, description="steering directions; if unset, any angle for the keyhole, else 36"
+        default=None,
+        ge=1,
+        le=3600,
+        description="steering directions; if unset, any angle for the keyhole, else 36",
     )
-    aperture_deg: float = Field(30.0, gt=0, le=360, description="keyhole: width of the main lobe")
-    main_gain_dbi: float = Field(10.0, ge=-100, le=100, description="keyhole, parabolic: gain along the beam")
-    side_gain_dbi: float = Field(-10.0, ge=-200, le=100, description="keyhole: gain outside the main lobe")
-    elements: int = Field(8, ge=2, le=64, description="uca: number of elements")
-    beamwidth_deg: float = Field(60.0, gt=0, le=360, description="parabolic: half-power beamwidth")
-    max_attenuation_db: float = Field(20.0, ge=0, le=200, description="parabolic: most loss off the beam")
+    aperture_deg: float = Field(default=30.0, gt=0, le=360, description="keyhole: width of the main lobe")
+    main_gain_dbi: float = Field(
+        default=10.0, ge=-100, le=100, description="keyhole, parabolic: gain along the beam"
+    )
+    side_gain_dbi: float = Field(
+        default=-10.0, ge=-200, le=100, description="keyhole: gain outside the main lobe"
+    )
+    elements: int = Field(default=8, ge=2, le=64, description="uca: number of elements")
+    beamwidth_deg: float = Field(default=60.0, gt=0, le=360, description="parabolic: half-power beamwidth")
+    max_attenuation_db: float = Field(
+        default=20.0, ge=0, le=200, description="parabolic: most loss off the beam"
+    )
     peak_gain_dbi: float | None = Field(
-        None, ge=-100, le=100, description="pattern file: peak gain, in place of the file's own"
+        default=None, ge=-100, le=100, description="pattern file: peak gain, in place of the file's own"
     )
     pattern_values: Literal["auto", "attenuation", "relative", "dbi"] = Field(
-        "auto", description="pattern file: what its values are"
+        default="auto", description="pattern file: what its values are"
     )
     pattern_rotation: Literal["clockwise", "counter-clockwise"] = Field(
-        "clockwise", description="pattern file: how its angles run, seen from above"
+        default="clockwise", description="pattern file: how its angles run, seen from above"
     )
 
     @field_validator("antenna", mode="before")
@@ -115,13 +144,13 @@ class MovementSettings(Validated):
     """Movement and failures"""
 
     mobility: str | None = Field(
-        None, min_length=1, description="ns-2 or BonnMotion trace file, or random-waypoint"
+        default=None, min_length=1, description="ns-2 or BonnMotion trace file, or random-waypoint"
     )
-    min_speed_mps: float = Field(0.5, ge=1e-3, le=1e4, description="random waypoint: least speed")
-    max_speed_mps: float = Field(1.5, ge=1e-3, le=1e4, description="random waypoint: greatest speed")
-    pause_s: float = Field(0.0, ge=0, le=1e9, description="random waypoint: rest at each waypoint")
-    fail: tuple[str, ...] = Field((), description="nodes that fail, each as ID@SECONDS")
-    join: tuple[str, ...] = Field((), description="nodes that join, each as ID@SECONDS")
+    min_speed_mps: float = Field(default=0.5, ge=1e-3, le=1e4, description="random waypoint: least speed")
+    max_speed_mps: float = Field(default=1.5, ge=1e-3, le=1e4, description="random waypoint: greatest speed")
+    pause_s: float = Field(default=0.0, ge=0, le=1e9, description="random waypoint: rest at each waypoint")
+    fail: tuple[str, ...] = Field(default=(), description="nodes that fail, each as ID@SECONDS")
+    join: tuple[str, ...] = Field(default=(), description="nodes that join, each as ID@SECONDS")
 
     @field_validator("mobility", mode="before")
     @classmethod

@@ -1,1 +1,37 @@
-"""The simulator, its protocols, and the comparison with the optimum."""
+"""The simulator, its protocols, and their comparison with the optimum."""
+
+from sim.comparison import compare
+from sim.engine.faults import ProtocolError
+from sim.engine.frames import Frame
+from sim.engine.network import Network
+from sim.engine.protocol import Protocol
+from sim.engine.radio import Radio
+from sim.engine.settings import EngineSettings
+from sim.protocols.bridge import Bridge
+from sim.protocols.fixed import Omnidirectional, Rdb
+from sim.protocols.mndb import Mndb
+from sim.protocols.parts import NeighbourTable, beacons, sweep
+from sim.protocols.tndb import Tndb
+from sim.settings import Settings
+from sim.studies import open_study, run_study
+
+__all__ = [
+    "Bridge",
+    "EngineSettings",
+    "Frame",
+    "Mndb",
+    "NeighbourTable",
+    "Network",
+    "Omnidirectional",
+    "Protocol",
+    "ProtocolError",
+    "Radio",
+    "Rdb",
+    "Settings",
+    "Tndb",
+    "beacons",
+    "compare",
+    "open_study",
+    "run_study",
+    "sweep",
+]

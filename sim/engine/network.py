@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -53,11 +53,12 @@ class Network:
         self.scenario = scenario
         #: The running instance of each node that is on and has started.
         self.protocols: dict[int, Protocol] = {}
-        self._protocol = protocol
+        self.protocol = protocol
         self._settings = settings or EngineSettings()
         self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
         self._trace = trace
         self._off = set(scenario.start.off)
+        self._switches = deque(scenario.switches)
         self._transceivers: dict[int, Transceiver] = {}
         self._lives: Counter[int] = Counter()
         self._listeners: list[Callable[[int, Frame], object]] = []
@@ -85,12 +86,12 @@ class Network:
     @property
     def default_duration_s(self) -> float:
         """How long the protocol expects to need on a static network."""
-        return self._settings.start_spread_s + self._protocol.duration_s(
+        return self._settings.start_spread_s + self.protocol.duration_s(
             self.params, self.scenario.start.antenna
         )
 
     def run(self, until_s: float | None = None) -> None:
-        """Advance to `until_s`, or to `default_duration_s`. Events at that very time are still to come."""
+        """Advance to `until_s`, or to `default_duration_s`, the scenario's switches at that time included."""
         delay = ticks(self.default_duration_s if until_s is None else until_s) - self._timeline.now()
         if delay <= 0:
             return
@@ -99,6 +100,7 @@ class Network:
                 self._timeline.run(delay)
         except Stalled as stalled:
             raise describe(stalled, f"at {self.now_s:.6f} s") from None
+        self._apply_switches()
 
     def snapshot(self) -> Snapshot:
         """The network as it is now, ready for `optimizer.solve`."""
@@ -145,13 +147,15 @@ class Network:
             node, self._medium, self._timeline, self._settings, self._random("backoff", node, life)
         )
         random = self._random("node", node, life)
-        home = inspect.unwrap(self._protocol.run).__code__.co_filename
-        radio = Radio(transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, home)
+        home = inspect.unwrap(self.protocol.run).__code__.co_filename
+        radio = Radio(
+            transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, home
+        )
         self._medium.attach(node, radio._deliver, now)
         for callback in self._listeners:
             radio.listen(partial(callback, node))
         try:
-            protocol = self.protocols[node] = self._protocol(radio, self.params)
+            protocol = self.protocols[node] = self.protocol(radio, self.params)
             if type(protocol).on_frame is not Protocol.on_frame:
                 radio.listen(protocol.on_frame)
             radio.spawn(protocol.run())
@@ -163,8 +167,13 @@ class Network:
             self.switch_on(node)
 
     def _follow_switches(self) -> Steps:
-        for switch in self.scenario.switches:
-            yield self._timeline.after(max(ticks(switch.time_s) - self._timeline.now(), 0))
+        while self._switches:
+            yield self._timeline.after(max(ticks(self._switches[0].time_s) - self._timeline.now(), 0))
+            self._apply_switches()
+
+    def _apply_switches(self) -> None:
+        while self._switches and ticks(self._switches[0].time_s) <= self._timeline.now():
+            switch = self._switches.popleft()
             (self.switch_on if switch.on else self.switch_off)(switch.node)
 
     def _follow_movement(self) -> Steps:

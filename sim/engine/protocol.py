@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from beamforming import Antenna, InputError
 from scenarios.validation import Validated
@@ -18,8 +18,12 @@ class Protocol:
     class Params(Validated):
         """The protocol's typed parameters. Subclass this, under the same name, to add more."""
 
-        beacon_period_s: float = Field(0.1, ge=1e-6, le=1e6, description="mean time between beacons")
-        beacon_jitter: float = Field(0.2, ge=0, le=1, description="largest change of a period, as a share")
+        model_config = ConfigDict(coerce_numbers_to_str=True)
+
+        beacon_period_s: float = Field(default=0.1, ge=1e-6, le=1e6, description="mean time between beacons")
+        beacon_jitter: float = Field(
+            default=0.2, ge=0, le=1, description="largest change of a period, as a share"
+        )
 
     #: Run with a 0 dBi antenna in place of the scenario's: a baseline that the optimum does not bound.
     omnidirectional: ClassVar[bool] = False

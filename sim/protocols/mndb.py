@@ -19,12 +19,14 @@ class Mndb(Protocol):
     """
 
     class Params(Protocol.Params):
-        dwell_s: float = Field(0.15, ge=1e-6, le=1e6, description="time spent listening on each beam")
-        sweep_step_deg: float | None = Field(None, ge=0.1, le=360, description="angle between beams")
-        rounds: int = Field(3, ge=0, description="sweeps before the node stops; 0 never stops")
-        slots: int = Field(4, ge=1, description="length of a round, in sweeps")
-        take_turns: bool = Field(False, description="sweep in slot `id % slots`, not at a random time")
-        rest_s: float = Field(0.5, ge=0, le=1e6, description="pause that ends each slot")
+        dwell_s: float = Field(default=0.15, ge=1e-6, le=1e6, description="time spent listening on each beam")
+        sweep_step_deg: float | None = Field(default=None, ge=0.1, le=360, description="angle between beams")
+        rounds: int = Field(default=3, ge=0, description="sweeps before the node stops; 0 never stops")
+        slots: int = Field(default=4, ge=1, description="length of a round, in sweeps")
+        take_turns: bool = Field(
+            default=False, description="sweep in slot `id % slots`, not at a random time"
+        )
+        rest_s: float = Field(default=0.5, ge=0, le=1e6, description="pause that ends each slot")
 
     changing_defaults: ClassVar[dict[str, Any]] = {"rounds": 0}
 

@@ -18,7 +18,9 @@ class Tndb(Mndb):
     """MNDB that counts the nodes within two hops, from the neighbour lists in beacons."""
 
     class Params(Mndb.Params):
-        expiry_periods: float = Field(3.0, gt=0, description="beacon periods until a neighbour is forgotten")
+        expiry_periods: float = Field(
+            default=3.0, gt=0, description="beacon periods until a neighbour is forgotten"
+        )
 
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)

@@ -24,13 +24,23 @@ class Bridge(Protocol):
     """
 
     class Params(Protocol.Params):
-        passes: int = Field(2, ge=1, le=100, description="times that a survey listens all the way round")
-        probe_period_s: float = Field(1.0, ge=1e-4, le=1e6, description="time between a node's probe sweeps")
-        meeting_s: float = Field(0.05, ge=1e-4, le=1e6, description="length of a meeting of two neighbours")
-        patience: int = Field(100, ge=1, description="meetings without news before a node moves on")
-        effort: int = Field(300, ge=0, description="annealing moves a node, when planning")
-        expiry_periods: float = Field(20.0, gt=0, description="silent beacon periods that mean a broken link")
-        refresh_s: float | None = Field(None, gt=0, description="survey again after holding for this long")
+        passes: int = Field(
+            default=2, ge=1, le=100, description="times that a survey listens all the way round"
+        )
+        probe_period_s: float = Field(
+            default=1.0, ge=1e-4, le=1e6, description="time between a node's probe sweeps"
+        )
+        meeting_s: float = Field(
+            default=0.05, ge=1e-4, le=1e6, description="length of a meeting of two neighbours"
+        )
+        patience: int = Field(default=100, ge=1, description="meetings without news before a node moves on")
+        effort: int = Field(default=1000, ge=0, description="annealing moves a node, when planning")
+        expiry_periods: float = Field(
+            default=20.0, gt=0, description="silent beacon periods that mean a broken link"
+        )
+        refresh_s: float | None = Field(
+            default=None, gt=0, description="survey again after holding for this long"
+        )
 
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)

@@ -1,0 +1,197 @@
+"""The main job: run each protocol on one scenario, solve the same snapshots, and take the gaps."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from beamforming import Connectivity, Snapshot
+from optimizer import Progress, objective_value, solve
+from scenarios import Scenario, build_scenario
+from sim.engine.network import Network
+from sim.engine.protocol import Protocol
+from sim.gaps import gap
+from sim.lineup import Entrant, line_up
+from sim.outcomes import (
+    SCHEMA,
+    Data,
+    antenna_data,
+    common_duration_s,
+    network_data,
+    optimum_data,
+    protocol_data,
+)
+from sim.progress import progress_bar
+from sim.replay import Recorder, replay_instants
+from sim.settings import Settings
+
+_PROGRESS_STEPS = 100
+_NO_TIME_S = 1e-6
+_SAMPLED = ("connected_pairs", "path_probability", "links", "value")
+_SAMPLED_PROTOCOL = (*_SAMPLED, "gap")
+_SAMPLED_OPTIMUM = (*_SAMPLED, "status", "bound", "path_probability_bound")
+
+
+def compare(
+    settings: Settings | None = None,
+    protocols: Sequence[str | type[Protocol]] | None = None,
+    *,
+    scenario: Scenario | None = None,
+    trace: Callable[[Data], object] | None = None,
+    replay: bool = False,
+    progress: bool = False,
+) -> Data:
+    """The result of a run, as the plain data that `--json` writes.
+
+    `protocols` (names or classes) and `scenario` take the place of those that `settings` describe. `trace`
+    is called with each event. `replay` adds the recording that the report plays, and `progress` shows bars.
+    Ctrl-C during the optimization returns the result so far, with `optimum.interrupted` set.
+    """
+    settings = settings or Settings()
+    entrants = line_up(settings, settings.protocol if protocols is None else protocols)
+    settings = settings.changed(protocol=[entrant.spec for entrant in entrants])
+    job = _Job(settings, scenario or build_scenario(settings), trace, replay, progress)
+    if settings.solves and settings.solver != "auto":  # a refusal should come before the simulations
+        job.solve(job.scenario.start, _NO_TIME_S)
+
+    replays: Data = {}
+    runs = {entrant.name: job.simulate(entrant, replays) for entrant in entrants}
+    moments: list[Data] = [
+        {"time_s": time_s, "protocols": {name: run[index] for name, run in runs.items()}}
+        for index, time_s in enumerate(job.instants_s())
+    ]
+    if settings.solves:
+        job.add_optima(moments)
+
+    last = moments[-1]
+    result: Data = {
+        "schema": SCHEMA,
+        "settings": settings.model_dump(mode="json"),
+        "antenna": antenna_data(job.scenario.start.antenna),
+        "time_s": last["time_s"],
+        "nodes": _nodes_data(job.scenario, last["time_s"] or 0.0),
+        "protocols": last["protocols"],
+        "optimum": last.get("optimum"),
+    }
+    for outcome in filter(None, [*last["protocols"].values(), result["optimum"]]):
+        if job.scenario.projection and outcome["beams_deg"] is not None:
+            positions_m = [(node["x_m"], node["y_m"]) for node in result["nodes"]]
+            compass_deg = job.scenario.projection.compass_deg(positions_m, outcome["beams_deg"])
+            outcome["beams_compass_deg"] = compass_deg.tolist()
+    if not job.scenario.static:
+        result["samples"] = list(map(_sample, moments))
+    if replay:
+        result["replay"] = replays
+    return result
+
+
+@dataclass
+class _Job:
+    settings: Settings
+    scenario: Scenario
+    trace: Callable[[Data], object] | None
+    replay: bool
+    progress: bool
+
+    def instants_s(self) -> list[float | None]:
+        """When protocols are compared. None is each protocol's own end."""
+        end_s = common_duration_s(self.settings, self.scenario)
+        if end_s is None or self.scenario.static:
+            return [end_s]
+        return list(_even_steps(end_s, self.settings.samples))
+
+    def simulate(self, entrant: Entrant, replays: Data) -> list[Data]:
+        """The protocol's outcome at each instant. Its recording, if one is wanted, goes in `replays`."""
+        settings, trace = self.settings, self.trace
+        tagged = (lambda event: trace({"protocol": entrant.name, **event})) if trace else None
+        network = Network(self.scenario, entrant.protocol, entrant.params, settings, trace=tagged)
+        compared_s = [time_s or round(network.default_duration_s, 9) for time_s in self.instants_s()]
+        end_s = compared_s[-1]
+        recorder = Recorder(network) if self.replay else None
+        recorded_s = {0.0, *_even_steps(end_s, replay_instants(len(self.scenario.ids)))}
+        outcomes = []
+        with progress_bar(self.progress, entrant.name, end_s, "simulated s") as bar:
+            for time_s in sorted({*compared_s, *recorded_s, *_even_steps(end_s, _PROGRESS_STEPS)}):
+                network.run(time_s)
+                bar.update(time_s - bar.n)
+                if recorder and time_s in recorded_s:
+                    recorder.sample()
+                for _ in range(compared_s.count(time_s)):
+                    links = network.connectivity()
+                    value = objective_value(links, settings.objective, settings.k)
+                    outcomes.append(protocol_data(network, links) | {"value": value} | network_data(links))
+        if recorder:
+            replays[entrant.name] = recorder.data()
+        return outcomes
+
+    def add_optima(self, moments: list[Data]) -> None:
+        """Solve each moment from the last one's beams and the protocols', sharing the time that is left."""
+        limit_s, began_s = self.settings.time_limit_s, time.monotonic()
+        previous: list[list[float]] = []
+        interrupted = False
+        with progress_bar(self.progress, "optimum", limit_s, "s allowed") as bar:
+
+            def show(state: Progress) -> None:
+                bar.set_postfix_str(f"{state.stage}: best {state.value}, bound {state.bound}", refresh=False)
+                bar.update(min(time.monotonic() - began_s, limit_s) - bar.n)
+
+            for index, moment in enumerate(moments):
+                outcomes = moment["protocols"].values()
+                starts = previous + [outcome["beams_deg"] for outcome in outcomes if not outcome["baseline"]]
+                left_s = 0.0 if interrupted else began_s + limit_s - time.monotonic()
+                snapshot = self.scenario.snapshot(moment["time_s"] or 0.0)
+                optimum = self.solve(snapshot, left_s / (len(moments) - index), starts, show)
+                interrupted = optimum["interrupted"] = interrupted or optimum["interrupted"]
+                moment["optimum"], previous = optimum, [optimum["beams_deg"]]
+                for outcome in outcomes:
+                    outcome["gap"] = gap(outcome, optimum, self.settings.antenna)
+
+    def solve(
+        self,
+        snapshot: Snapshot,
+        limit_s: float,
+        starts: Sequence[list[float]] = (),
+        show: Callable[[Progress], None] | None = None,
+    ) -> Data:
+        settings = self.settings
+        optimum = solve(
+            snapshot,
+            settings.objective,
+            k=settings.k,
+            solver=settings.solver,
+            time_limit_s=max(limit_s, _NO_TIME_S),
+            starts=starts,
+            progress=show,
+        )
+        return optimum_data(optimum, snapshot) | network_data(Connectivity(snapshot, optimum.beams_deg))
+
+
+def _even_steps(end_s: float, count: int) -> list[float]:
+    return [round(end_s * step / count, 9) for step in range(1, count)] + [end_s]
+
+
+def _sample(moment: Data) -> Data:
+    """What a result keeps of each compared instant."""
+
+    def keep(outcome: Data, names: tuple[str, ...]) -> Data:
+        return {name: outcome[name] for name in names if name in outcome}
+
+    return {
+        "time_s": moment["time_s"],
+        "protocols": {name: keep(run, _SAMPLED_PROTOCOL) for name, run in moment["protocols"].items()},
+        "optimum": keep(moment["optimum"], _SAMPLED_OPTIMUM) if "optimum" in moment else None,
+    }
+
+
+def _nodes_data(scenario: Scenario, time_s: float) -> list[Data]:
+    snapshot = scenario.snapshot(time_s)
+    nodes: list[Data] = [
+        {"id": name, "x_m": x_m, "y_m": y_m, "on": node not in snapshot.off}
+        for node, (name, (x_m, y_m)) in enumerate(
+            zip(scenario.ids, snapshot.positions_m.tolist(), strict=True)
+        )
+    ]
+    if scenario.projection:
+        degrees = scenario.projection.lon_lat_deg(snapshot.positions_m).round(10).tolist()
+        for node, (longitude_deg, latitude_deg) in zip(nodes, degrees, strict=True):
+            node |= {"longitude_deg": longitude_deg, "latitude_deg": latitude_deg}
+    return nodes

@@ -1,0 +1,74 @@
+"""A finished simulation or optimization as plain data, for single runs and studies alike."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from beamforming import Antenna, Connectivity, Snapshot
+from optimizer import OBJECTIVES, Optimum
+from scenarios import Scenario
+from sim.engine.network import Network
+from sim.settings import Settings
+
+SCHEMA = 1
+
+#: JSON-ready data.
+Data = dict[str, Any]
+
+_ENDLESS_S = 120.0
+_AFTER_LAST_SWITCH_S = 60.0
+
+
+def common_duration_s(settings: Settings, scenario: Scenario) -> float | None:
+    """When all protocols stop. None lets each run for its own time, which only a static scenario allows."""
+    if settings.duration_s is not None or scenario.static:
+        return settings.duration_s
+    ends_s = [switch.time_s + _AFTER_LAST_SWITCH_S for switch in scenario.switches]
+    if scenario.movement:
+        ends_s.append(scenario.movement.end_s or _ENDLESS_S)
+    return round(max(ends_s), 9)
+
+
+def network_data(connectivity: Connectivity) -> Data:
+    return {"edges": connectivity.edges.tolist(), "component": connectivity.labels.tolist()}
+
+
+def protocol_data(network: Network, connectivity: Connectivity) -> Data:
+    """The state of `network` now, whose links are `connectivity`."""
+    return {
+        "baseline": network.protocol.omnidirectional,
+        "params": network.params.model_dump(mode="json"),
+        "beams_deg": None if network.protocol.omnidirectional else network.beams_deg,
+        **connectivity.summary(),
+        **network.counts(),
+    }
+
+
+def optimum_data(optimum: Optimum, snapshot: Snapshot) -> Data:
+    """The optimum with its metrics. `path_probability_bound` is None unless the objective bounds it."""
+    connectivity = Connectivity(snapshot, optimum.beams_deg)
+    bound = None
+    if optimum.pairs_bound is not None:
+        bound = optimum.pairs_bound / connectivity.all_pairs if connectivity.all_pairs else 1.0
+    return {
+        **asdict(optimum),
+        "unit": OBJECTIVES[optimum.objective].unit,
+        "beams_deg": list(optimum.beams_deg),
+        **connectivity.summary(),
+        "path_probability_bound": bound,
+    }
+
+
+def antenna_data(antenna: Antenna) -> Data:
+    """`beamwidth_deg` is that of the lobe along the beam, 3 dB below the peak."""
+    gains_dbi = antenna.gain_dbi(0.0, np.linspace(0.005, 359.995, 36_000))
+    outside = np.flatnonzero(gains_dbi < gains_dbi.max() - 3)
+    beamwidth_deg = int(outside[0] + 35_999 - outside[-1]) / 100 if len(outside) else 360.0
+    return {"peak_dbi": antenna.peak_dbi, "beamwidth_deg": beamwidth_deg, "directions": antenna.directions}
+
+
+def as_json(result: Data) -> str:
+    """A result as it is written, without the replay."""
+    return json.dumps({name: value for name, value in result.items() if name != "replay"}) + "\n"

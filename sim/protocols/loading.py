@@ -1,0 +1,88 @@
+"""From a protocol's name, or `file.py:Class`, to its class."""
+
+import hashlib
+import importlib
+import sys
+import types
+from pathlib import Path
+from typing import Any
+
+from beamforming import InputError
+from sim.engine.faults import describe
+from sim.engine.protocol import Protocol, check_protocol
+from sim.protocols.bridge import Bridge
+from sim.protocols.fixed import Omnidirectional, Rdb
+from sim.protocols.mndb import Mndb
+from sim.protocols.tndb import Tndb
+
+BUILT_IN: dict[str, type[Protocol]] = {
+    "omni": Omnidirectional,
+    "rdb": Rdb,
+    "mndb": Mndb,
+    "tndb": Tndb,
+    "bridge": Bridge,
+}
+ENTRY_POINT_GROUP = "beamgap.protocols"
+
+
+def installed() -> dict[str, Any]:
+    """The entry points of installed plugins, by name."""
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def split_spec(spec: str) -> tuple[str | None, str]:
+    """The file of `file.py:Class`, if that is the form, and the name under which results list it."""
+    path, _, name = spec.rpartition(":")
+    if path:
+        return path, name
+    return None, spec.lower() if spec.lower() in BUILT_IN else spec
+
+
+def load_protocol(spec: str) -> type[Protocol]:
+    path, name = split_spec(spec)
+    if path:
+        module = _load_file(Path(path))
+        if not hasattr(module, name):
+            raise InputError(f"{path} has no class {name!r}")
+        protocol = getattr(module, name)
+    elif name in BUILT_IN:
+        return BUILT_IN[name]
+    elif point := installed().get(name):
+        try:
+            protocol = point.load()
+        except Exception as error:
+            raise describe(error, f"loading the protocol {name}") from error
+    elif name.endswith(".py"):
+        raise InputError(f"--protocol {spec}: name the class too, as in {spec}:MyProtocol")
+    else:
+        known = ", ".join([*BUILT_IN, *installed()])
+        raise InputError(f"--protocol: unknown protocol {spec!r}; choose from {known}, or give file.py:Class")
+    try:
+        check_protocol(protocol)
+    except InputError as error:
+        raise InputError(f"{spec}: {error}") from None
+    return protocol
+
+
+def _load_file(path: Path) -> types.ModuleType:
+    """Run a file afresh as a module. It can import the modules beside it."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    importlib.invalidate_caches()
+    module = types.ModuleType("beamgap_plugin_" + hashlib.sha256(source).hexdigest()[:16])
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+    except SyntaxError as error:
+        where = f"{error.filename or path}:{error.lineno or 1}"
+        raise InputError(f"{where}: {type(error).__name__}: {error.msg}") from None
+    except (Exception, SystemExit) as error:
+        raise describe(error, "while loading", str(path)) from error
+    return module

@@ -1,0 +1,111 @@
+"""From settings, a grid and a number of runs to the distinct tasks that they need."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from beamforming import InputError
+from scenarios import ScenarioSettings, build_scenario
+from sim.engine.settings import EngineSettings
+from sim.lineup import Entrant, line_up
+from sim.outcomes import Data
+from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
+from sim.settings import Settings, field_name, flatten
+from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
+from sim.studies.tasks import Shipped, Task
+
+#: The values that each axis takes. An axis is a setting, or `params.` and a protocol's parameter.
+Grid = Mapping[str, Any]
+
+MOST_SCENARIOS = 1_000_000
+
+
+class Plan:
+    """`data` is what the store keeps: each point of the grids, and for each seed the keys of its tasks.
+
+    Tasks with the same inputs are one task, so a snapshot is solved once and a protocol that an axis does
+    not touch runs once. Everything is checked here, before any work starts.
+    """
+
+    def __init__(self, settings: Settings, grids: Sequence[Grid], runs: int) -> None:
+        if type(runs) is not int or runs < 1:
+            raise InputError(f"runs (--runs) = {runs!r}: should be a whole number of at least 1")
+        self.tasks: dict[str, Task] = {}
+        self.folders: dict[str, Folder] = {}
+        self._load = cache(load_protocol)
+        self._ship = cache(self._ship_file)
+        axes = [axes_of(grid) for grid in grids or [{}]]
+        if runs * sum(math.prod(map(len, grid.values())) for grid in axes) > MOST_SCENARIOS:
+            raise InputError(f"the grid times --runs is over the limit of {MOST_SCENARIOS:,} scenarios")
+        points = []
+        for grid in axes:
+            seeds = grid.get("seed", range(settings.seed, settings.seed + runs))
+            names = [name for name in grid if name != "seed"]
+            for values in itertools.product(*(grid[name] for name in names)):
+                points.append(self._point(settings, dict(zip(names, values, strict=True)), seeds))
+        self.data = {
+            "settings": settings.model_dump(mode="json"),
+            "runs": runs,
+            "grid": axes,
+            "points": points,
+        }
+
+    def _point(self, base: Settings, values: Data, seeds: Sequence[Any]) -> Data:
+        params = {name.removeprefix("params."): v for name, v in values.items() if name.startswith("params.")}
+        plain = {name: value for name, value in values.items() if not name.startswith("params.")}
+        settings = base.changed(**{**plain, "params": base.params | params})
+        dump = settings.model_dump(mode="json")
+        static = build_scenario(settings).static
+        files = {name: self._ship(path, False) for name, path in settings.input_files().items()}
+        scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}
+
+        simulation = scenario | {name: dump[name] for name in ("duration_s", *EngineSettings.model_fields)}
+        k = settings.k if settings.objective == "k-connected" else None
+        tasks = {
+            entrant.name: self._simulation(entrant, Task(simulation, files, own_code(), k=k))
+            for entrant in line_up(settings, settings.protocol, self._load)
+        }
+        if settings.solves:
+            names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k) + ["duration_s"] * (not static)
+            tasks["optimum"] = Task(scenario | {name: dump[name] for name in names}, files, own_code())
+
+        runs = []
+        for seed in dict.fromkeys(ScenarioSettings(seed=seed).seed for seed in seeds):
+            seeded = {name: replace(t, settings=t.settings | {"seed": seed}) for name, t in tasks.items()}
+            self.tasks |= {task.key: task for task in seeded.values()}
+            runs.append({"seed": seed, "keys": {name: task.key for name, task in seeded.items()}})
+        return {"values": values | {name: dump[name] for name in plain}, "settings": dump, "runs": runs}
+
+    def _simulation(self, entrant: Entrant, task: Task) -> Task:
+        checked = entrant.protocol.Params(**entrant.params).model_dump(mode="json", exclude_unset=True)
+        task = replace(task, protocol=entrant.name, settings=task.settings | {"params": checked})
+        if path := split_spec(entrant.spec)[0]:
+            return replace(task, files=task.files | {"protocol": self._ship(path, True)})
+        return task if entrant.name in BUILT_IN else replace(task, plugin=plugin_code(entrant.protocol))
+
+    def _ship_file(self, path: str, is_code: bool) -> Shipped:
+        file = Path(path)
+        folder = with_local_imports(file) if is_code else read_folder(file.parent, [file])
+        key = digest(folder)
+        self.folders[key] = folder
+        return Shipped(key, file.name)
+
+
+def axes_of(grid: Grid) -> dict[str, list[Any]]:
+    """The grid's lists of distinct values, under the full names of their settings and parameters."""
+    axes = {}
+    for key, values in flatten(grid).items():
+        name = field_name(key)
+        if name not in Settings.model_fields and "." in name:
+            name = "params." + name.removeprefix("params.")
+        if name in axes or name == "params":
+            raise InputError(f"grid: {key} is given twice, or lacks a parameter's name")
+        items = list(values) if isinstance(values, (list, tuple, range)) else [values]
+        if not items:
+            raise InputError(f"grid: {key} has no values")
+        axes[name] = [item for index, item in enumerate(items) if item not in items[:index]]
+    return axes

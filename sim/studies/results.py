@@ -1,0 +1,78 @@
+"""A study's stored runs as tidy rows: one for each point, seed and protocol, and one for each optimum."""
+
+from collections import defaultdict
+
+from optimizer import OBJECTIVES
+from sim.gaps import gap, standing
+from sim.outcomes import SCHEMA, Data
+from sim.studies.store import Store
+from sim.studies.summary import summarise
+
+_METRIC_OF_UNIT = {
+    "pairs": "connected_pairs",
+    "links": "links",
+    "hops": "total_hops",
+    "disjoint paths": "disjoint_paths",
+}
+_CONFIGURATION = (
+    "beams_deg",
+    "value",
+    "connected_pairs",
+    "path_probability",
+    "links",
+    "mean_degree",
+    "components",
+    "largest_component",
+    "total_hops",
+)
+
+
+def study_result(plan: Data, store: Store) -> Data:
+    """`status` is "ok", "failed" or "missing" for a protocol; an optimum has its own in place of "ok"."""
+    rows: list[Data] = []
+    by_snapshot: defaultdict[str, list[tuple[Data, str]]] = defaultdict(list)
+    for index, point in enumerate(plan["points"]):
+        metric = _METRIC_OF_UNIT[OBJECTIVES[point["settings"]["objective"]].unit]
+        for run in point["runs"]:
+            for name, key in run["keys"].items():
+                outcome, error = store.run(key)
+                status = "ok" if outcome else "failed" if error else "missing"
+                row = {"point": index, "seed": run["seed"], "name": name, "status": status, "error": error}
+                rows.append(row)
+                if outcome:
+                    row |= outcome if name == "optimum" else outcome | {"value": outcome[metric]}
+                    if "optimum" in run["keys"]:
+                        by_snapshot[run["keys"]["optimum"]].append((row, point["settings"]["antenna"]))
+    for group in by_snapshot.values():
+        _add_gaps([row for row, _ in group], group[0][1])
+
+    points = [{"values": point["values"], "settings": point["settings"]} for point in plan["points"]]
+    by_point: list[list[Data]] = [[] for _ in points]
+    for row in rows:
+        by_point[row["point"]].append(row)
+    for point, own in zip(points, by_point, strict=True):
+        point |= summarise(own)
+    kept = {name: plan[name] for name in ("settings", "runs", "grid")}
+    return {"schema": SCHEMA, **kept, "points": points, "rows": rows}
+
+
+def _add_gaps(rows: list[Data], antenna: str) -> None:
+    """Compare the rows of one snapshot. It was solved without the protocols' beams, so one may be ahead."""
+    optima = [row for row in rows if row["name"] == "optimum"]
+    protocols = [row for row in rows if row["name"] != "optimum"]
+    if not optima:
+        return
+    goal = OBJECTIVES[optima[0]["objective"]]
+    best = max(
+        optima[:1] + [row for row in protocols if not row["baseline"]],
+        key=lambda row: standing(row, goal.name),
+    )
+    limit = {"connected_pairs": optima[0]["pairs_bound"] or 0, "value": optima[0]["bound"]}
+    if standing(best, goal.name) > standing(limit, goal.name):
+        raise AssertionError(f"a configuration is ahead of the bound: {best}, {optima[0]}")
+    for optimum in optima:
+        optimum |= {name: best[name] for name in _CONFIGURATION}
+        if standing(best, goal.name) == standing(limit, goal.name):
+            optimum["status"] = "optimal"
+    for row in protocols:
+        row["gap"] = gap(row, optima[0], antenna)

@@ -1,0 +1,74 @@
+"""Running a study, resuming it, and reading it back."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from beamforming import InputError
+from sim.outcomes import Data
+from sim.progress import progress_bar
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from sim.studies.planning import Plan
+    from sim.studies.store import Store
+
+
+def run_study(
+    settings: Settings,
+    store: str | os.PathLike[str],
+    *,
+    grid: Mapping[str, Any] | Sequence[Mapping[str, Any]] = (),
+    runs: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Data:
+    """Run what the file `store` still lacks, and return the study's rows and summary as plain data.
+
+    `grid` maps settings, and `params.PROTOCOL.NAME`, to lists of values; several grids are joined. Each point
+    runs on `runs` seeds from `settings.seed`, unless its grid lists `seed`. Work goes to `workers` local
+    processes (all cores by default), or to the Dask `scheduler`. Failed runs are tried again on each call.
+    """
+    from sim.studies.planning import Plan
+    from sim.studies.results import study_result
+    from sim.studies.store import open_store
+
+    if workers is not None and not 1 <= workers <= 1024:
+        raise InputError(f"--workers must be from 1 to 1024, not {workers}")
+    plan = Plan(settings, [grid] if isinstance(grid, Mapping) else grid, runs)
+    with open_store(store, create=True) as opened:
+        opened.add_plan(plan.data)
+        _complete(plan, opened, workers, scheduler, progress)
+        return study_result(plan.data, opened)
+
+
+def open_study(store: str | os.PathLike[str], number: int | None = None) -> Data:
+    """A stored study as far as it has run: the latest in the file, or the one with that number, from 1."""
+    from sim.studies.results import study_result
+    from sim.studies.store import open_store
+
+    with open_store(store, create=False) as opened:
+        return study_result(opened.plan(number), opened)
+
+
+def _complete(
+    plan: "Plan", store: "Store", workers: int | None, scheduler: str | None, progress: bool
+) -> None:
+    from sim.studies.executors import run_locally, run_on_cluster
+
+    finished = store.finished()
+    tasks = [task for key, task in plan.tasks.items() if key not in finished]
+    if not tasks:
+        return
+    answers = (
+        run_on_cluster(tasks, plan.folders, scheduler)
+        if scheduler
+        else run_locally(tasks, plan.folders, workers)
+    )
+    done = len(plan.tasks) - len(tasks)
+    with closing(answers), progress_bar(progress, "study", len(plan.tasks), "runs", done) as bar:
+        for task, (outcome, error) in answers:
+            store.add_run(task, outcome, error)
+            bar.update()

@@ -1,0 +1,81 @@
+"""One simulation or one optimization: the unit that is run, stored and resumed."""
+
+import hashlib
+import json
+import warnings
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from beamforming import InputError, InputWarning
+from optimizer import solve
+from scenarios import build_scenario
+from sim.engine.network import Network
+from sim.outcomes import Data, common_duration_s, optimum_data, protocol_data
+from sim.protocols.loading import load_protocol
+from sim.settings import Settings
+from sim.studies.sources import own_code, plugin_code
+
+
+class Shipped(NamedTuple):
+    """A user's file: the digest of the folder that carries it, and its name there."""
+
+    folder: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything that decides one outcome, and nothing else. With no `protocol`, it is an optimization.
+
+    `files` replaces the settings that are paths; its "protocol" is the file of the class `protocol`.
+    `plugin` is the digest of an installed protocol's code. A simulation also counts the disjoint paths for
+    `k`, if that is set.
+    """
+
+    settings: dict[str, Any]
+    files: dict[str, Shipped]
+    code: str
+    protocol: str | None = None
+    plugin: str | None = None
+    k: int | None = None
+
+    @cached_property
+    def description(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    @cached_property
+    def key(self) -> str:
+        return hashlib.sha256(self.description.encode()).hexdigest()
+
+
+def perform(task: Task, root: Path) -> Data:
+    """The outcome of `task`, whose shipped folders are under `root`."""
+    if task.code != own_code():
+        raise InputError("the worker has another version of beamgap than the one that started the study")
+    paths: Data = {setting: str(root / file.folder / file.name) for setting, file in task.files.items()}
+    protocol_file = paths.pop("protocol", None)
+    settings = Settings(**task.settings | paths)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once, when planning
+        scenario = build_scenario(settings)
+    end_s = common_duration_s(settings, scenario)
+    if task.protocol is None:
+        snapshot = scenario.snapshot(end_s or 0.0)
+        optimum = solve(
+            snapshot,
+            settings.objective,
+            k=settings.k,
+            solver=settings.solver,
+            time_limit_s=settings.time_limit_s,
+        )
+        return optimum_data(optimum, snapshot)
+
+    protocol = load_protocol(f"{protocol_file}:{task.protocol}" if protocol_file else task.protocol)
+    if task.plugin and task.plugin != plugin_code(protocol):
+        raise InputError(f"the worker has another version of the plugin {task.protocol}")
+    network = Network(scenario, protocol, settings.params, settings)
+    network.run(end_s)
+    connectivity = network.connectivity()
+    outcome = protocol_data(network, connectivity)
+    return outcome | ({"disjoint_paths": connectivity.disjoint_paths(task.k)} if task.k else {})

@@ -1,0 +1,1 @@
+"""Views of a result: tables, CSV, figures and the HTML report."""

@@ -9,8 +9,9 @@ from typing import Any
 
 from beamforming import InputError
 from scenarios.text import read_text
+from scenarios.validation import flag
 from sim.protocols.loading import split_spec
-from sim.settings import Settings, field_name, flatten
+from sim.settings import SHORTCUTS, Settings, field_name, flatten
 
 #: The keys that make a file a study. They are not settings of a run.
 STUDY_KEYS = ("runs", "grid")
@@ -40,6 +41,18 @@ def read_config(path: str) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"{path}{_line_of(key, text)}: {error}") from None
     return values
+
+
+def overlay(values: dict[str, Any], flags: dict[str, Any]) -> Settings:
+    """A file's `values` under `flags`. A parameter set for all protocols replaces the file's for each."""
+    params = flags.get("params", {})
+    replaced = {flag(name) for name in [*params, *flags.keys() & SHORTCUTS] if "." not in name}
+    kept = {
+        key: value
+        for key, value in flatten(values.get("params", {})).items()
+        if flag(key.rpartition(".")[2]) not in replaced
+    }
+    return Settings(**values | flags | {"params": kept | params})
 
 
 def _grids(value: Any, folder: Path) -> list[dict[str, list[Any]]]:

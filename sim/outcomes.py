@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from beamforming import Antenna, Connectivity, Snapshot
+from beamforming.errors import warn
 from optimizer import OBJECTIVES, Optimum
 from scenarios import Scenario
 from sim.engine.network import Network
@@ -18,6 +19,7 @@ SCHEMA = 1
 Data = dict[str, Any]
 
 _ENDLESS_S = 120.0
+_LONGEST_S = 900.0
 _AFTER_LAST_SWITCH_S = 60.0
 
 
@@ -27,7 +29,10 @@ def common_duration_s(settings: Settings, scenario: Scenario) -> float | None:
         return settings.duration_s
     ends_s = [switch.time_s + _AFTER_LAST_SWITCH_S for switch in scenario.switches]
     if scenario.movement:
-        ends_s.append(scenario.movement.end_s or _ENDLESS_S)
+        moving_s = scenario.movement.end_s or _ENDLESS_S
+        if moving_s > _LONGEST_S:
+            warn(f"the nodes move until {moving_s:.0f} s; give --duration to go beyond {_LONGEST_S:.0f} s")
+        ends_s.append(min(moving_s, _LONGEST_S))
     return round(max(ends_s), 9)
 
 

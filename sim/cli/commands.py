@@ -15,10 +15,10 @@ from beamforming.files import atomic_path, write_text
 from optimizer import export_model
 from scenarios import build_scenario
 from sim.comparison import compare
-from sim.config import read_config
+from sim.config import overlay, read_config
 from sim.outcomes import Data, as_json, common_duration_s
 from sim.protocols.loading import split_spec
-from sim.settings import Settings, field_name, flatten
+from sim.settings import Settings, field_name
 from sim.studies import open_study, run_study
 from sim.studies.planning import axes_of
 from sim.views.study_tables import summary_table
@@ -46,8 +46,7 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
     file = options.study or options.config
     values = read_config(file) if file else {}
     runs, grids = values.pop("runs", None), values.pop("grid", [])
-    params = flatten(values.get("params", {})) | given.get("params", {})
-    settings = Settings(**values | given | {"params": params})
+    settings = overlay(values, given)
     code = [split_spec(spec)[0] for spec in settings.protocol]
     inputs = [file, *settings.input_files().values(), *code]
     runs = runs if options.runs is None else options.runs
@@ -118,9 +117,17 @@ def _show_study(study: Data, options: Namespace, out: TextIO) -> None:
     if options.out:
         from sim.views.folder import write_study
 
-        is_paper = study["grid"] == list(map(axes_of, read_config(_PAPER)["grid"]))
-        write_study(Path(options.out), study, is_paper)
+        write_study(Path(options.out), study, _is_paper(study))
         print(f"Open {Path(options.out, 'report.html')} for the report.", file=sys.stderr)
+
+
+def _is_paper(study: Data) -> bool:
+    """Whether a study has the grid of the shipped one, with any protocols."""
+    ours, papers = (
+        [axes_of(grid) | {"protocol": []} for grid in grids]
+        for grids in (study["grid"], read_config(_PAPER)["grid"])
+    )
+    return ours == papers
 
 
 def _show(result: Data, tables: list[Table], options: Namespace, out: TextIO) -> None:

@@ -12,7 +12,7 @@ from beamforming import InputError
 from scenarios import ScenarioSettings, build_scenario
 from sim.engine.settings import EngineSettings
 from sim.lineup import Entrant, line_up
-from sim.outcomes import Data
+from sim.outcomes import Data, common_duration_s
 from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
 from sim.settings import Settings, field_name, flatten
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
@@ -59,19 +59,23 @@ class Plan:
         plain = {name: value for name, value in values.items() if not name.startswith("params.")}
         settings = base.changed(**{**plain, "params": base.params | params})
         dump = settings.model_dump(mode="json")
-        static = build_scenario(settings).static
+        first = build_scenario(settings)
+        ending = {"duration_s": common_duration_s(settings, first)}
         files = {name: self._ship(path, False) for name, path in settings.input_files().items()}
         scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}
 
-        simulation = scenario | {name: dump[name] for name in ("duration_s", *EngineSettings.model_fields)}
+        simulation = scenario | ending | {name: dump[name] for name in EngineSettings.model_fields}
         k = settings.k if settings.objective == "k-connected" else None
         tasks = {
             entrant.name: self._simulation(entrant, Task(simulation, files, own_code(), k=k))
             for entrant in line_up(settings, settings.protocol, self._load)
         }
         if settings.solves:
-            names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k) + ["duration_s"] * (not static)
-            tasks["optimum"] = Task(scenario | {name: dump[name] for name in names}, files, own_code())
+            names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k)
+            instant = {} if first.static else ending
+            tasks["optimum"] = Task(
+                scenario | instant | {name: dump[name] for name in names}, files, own_code()
+            )
 
         runs = []
         for seed in dict.fromkeys(ScenarioSettings(seed=seed).seed for seed in seeds):

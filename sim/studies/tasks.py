@@ -12,7 +12,7 @@ from beamforming import InputError, InputWarning
 from optimizer import solve
 from scenarios import build_scenario
 from sim.engine.network import Network
-from sim.outcomes import Data, common_duration_s, optimum_data, protocol_data
+from sim.outcomes import Data, optimum_data, protocol_data
 from sim.protocols.loading import load_protocol
 from sim.settings import Settings
 from sim.studies.sources import own_code, plugin_code
@@ -59,9 +59,8 @@ def perform(task: Task, root: Path) -> Data:
     settings = Settings(**task.settings | paths)
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once, when planning
         scenario = build_scenario(settings)
-    end_s = common_duration_s(settings, scenario)
     if task.protocol is None:
-        snapshot = scenario.snapshot(end_s or 0.0)
+        snapshot = scenario.snapshot(settings.duration_s or 0.0)
         optimum = solve(
             snapshot,
             settings.objective,
@@ -75,7 +74,7 @@ def perform(task: Task, root: Path) -> Data:
     if task.plugin and task.plugin != plugin_code(protocol):
         raise InputError(f"the worker has another version of the plugin {task.protocol}")
     network = Network(scenario, protocol, settings.params, settings)
-    network.run(end_s)
+    network.run(settings.duration_s)
     connectivity = network.connectivity()
     outcome = protocol_data(network, connectivity)
     return outcome | ({"disjoint_paths": connectivity.disjoint_paths(task.k)} if task.k else {})

@@ -41,7 +41,7 @@ def run_report(result: Data, images: Mapping[str, bytes]) -> str:
     }
     tables = run_tables(result)
     tables[0] = tables[0]._replace(title="")
-    more = [_losses_table(result)] * bool(result["protocols"])
+    more = [_losses_table(result)] if result["protocols"] else []
     return _render(describe_run(result), tables, images, more, result["settings"], data)
 
 

@@ -40,6 +40,8 @@ def percent_range(low: float, high: float) -> str:
 def gap_text(outcome: Data) -> str:
     if not (gap := outcome.get("gap")):
         return "-"
+    if gap.get("first_stage") == "open":
+        return "undecided"
     text = percent_range(gap["low"], gap["high"]) + (" of pairs" if gap.get("first_stage") == "lost" else "")
     return f"({text})" if outcome.get("baseline") else text
 

@@ -1,0 +1,108 @@
+import csv
+import json
+import os
+import shutil
+
+import pytest
+
+from sim import Settings, compare
+from sim.views.run_figures import networks_figure
+from sim.views.style import render
+from tests.sim.support import scenario_of
+
+NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "$\\frac$"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = filter(None, [os.environ.get("BEAMGAP_BROWSER"), "chromium", "chromium-browser", "google-chrome"])
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on PATH or in BEAMGAP_BROWSER")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a file, and fails on any console error, dialog or request for anything else."""
+    page, problems = browser.new_page(), []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.is_navigation_request() or problems.append(request.url))
+
+    def load(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield load
+    page.close()
+    assert not problems
+
+
+@pytest.fixture
+def named_run(cli, tmp_path):
+    rows = [f"{name},{90 * index},{index**2}" for index, name in enumerate(NAMES)]
+    (tmp_path / "sites.csv").write_text("\n".join(["id,x,y", *rows]))
+    assert cli("--positions sites.csv --protocol omni,mndb --compare-optimum --out out").status == 0
+    return tmp_path / "out"
+
+
+def beams(page):
+    return page.eval_on_selector_all("#replay .beam", "all => all.map(beam => beam.getAttribute('d'))")
+
+
+def test_the_slider_and_play_move_the_beams_and_names_stay_text(named_run, open_page):
+    page = open_page(named_run / "report.html")
+    at_start = beams(page)
+    page.locator("#time").fill(page.get_attribute("#time", "max"))
+    assert len(at_start) == 4
+    assert beams(page) != at_start
+    page.click("#play")
+    page.wait_for_function("() => time.value > 2 && time.value < 200")
+    page.click("#play")
+
+    assert page.locator("#node option").all_text_contents() == NAMES
+    page.click("#replay circle[data-node='1']")
+    assert page.input_value("#node") == "$x$"
+    assert NAMES[0] in page.text_content("#heard")
+    assert page.locator("script").count() == 2
+    page.select_option("#protocol", "omni")
+    assert beams(page) == []
+
+
+def test_the_default_report_is_small_and_shows_the_missed_links(cli, tmp_path, open_page):
+    cli("--compare-optimum --out out")
+    assert (tmp_path / "out/report.html").stat().st_size < 2_000_000
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    missed = [edge for edge in result["optimum"]["edges"] if edge not in result["protocols"]["mndb"]["edges"]]
+    assert open_page(tmp_path / "out/report.html").locator("#own .missed").count() == len(missed) > 0
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--protocol none",
+        "--nodes 1 --protocol rdb",
+        "--protocol mndb --mobility random-waypoint --fail 1@3 --duration 5 --compare-optimum",
+        "--protocol rdb --runs 2 --vary antenna=keyhole,uca --compare-optimum",
+    ],
+)
+def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags):
+    assert cli(f"--nodes 5 --out out {flags}").status == 0
+    assert "path prob" in open_page(tmp_path / "out/report.html").text_content("table")
+
+
+def test_names_stay_text_in_csv(named_run):
+    with (named_run / "nodes.csv").open(newline="") as file:
+        assert [row["id"] for row in csv.DictReader(file)][:4] == [*NAMES[:2], "'=1+1", NAMES[3]]
+
+
+def test_names_stay_text_in_figures():
+    result = compare(Settings(protocol="rdb"), scenario=scenario_of([(0, 0), (50, 0)]))
+    result["nodes"][0]["id"] = "$x$"
+    assert b'xlink:href="#DejaVuSans-' in (svg := render(lambda: networks_figure(result), ["svg"])["svg"])
+    assert b"<!-- $x$ -->" in svg
+    assert b"Oblique" not in svg  # the italic of mathematics

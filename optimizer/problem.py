@@ -40,7 +40,7 @@ class Problem:
     """The links of `snapshot` that some pair of beams makes, and each node's options.
 
     Links are indices into the parallel arrays `a` < `b`, `need_db` and `always` (made by every pair of
-    beams). `best_dbi` and `worst_dbi` hold each link's extreme gains: row 0 at `a`, row 1 at `b`.
+    beams). `best_dbi` holds the highest gain along each link: row 0 at `a`, row 1 at `b`.
     `check` is called between steps of the construction, and may raise to abandon it.
     """
 
@@ -68,17 +68,18 @@ class Problem:
         self.a: Ints = pairs.a[possible]
         self.b: Ints = pairs.b[possible]
         self.need_db: Floats = pairs.need_db[possible]
-        self.best_dbi: Floats = best_dbi[:, possible]
-        self.worst_dbi: Floats = worst_dbi[:, possible]
-        self.always: Bools = self.worst_dbi[0] + self.worst_dbi[1] >= self.need_db
-        self._bearings_deg = bearings_deg[:, possible]
+        self.always: Bools = (worst_dbi[0] + worst_dbi[1] >= pairs.need_db)[possible]
+        check()
+        self.best_dbi: Floats = best_dbi.compress(possible, axis=1)
+        self._bearings_deg = bearings_deg.compress(possible, axis=1)
         self._colocated = pairs.colocated[possible]
 
         check()
         ends = np.concatenate((self.b, self.a))
-        order = np.argsort(ends, kind="stable")
+        order = np.argsort(ends.astype(np.min_scalar_type(self.nodes)), kind="stable")  # short keys sort fast
+        check()
         self._incident = order % max(len(self.a), 1)
-        self._first = np.searchsorted(ends[order], np.arange(self.nodes + 1))
+        self._first = np.cumsum(np.bincount(ends + 1, minlength=self.nodes + 1))
 
     def incident(self, node: int) -> Ints:
         """The links at `node`, in rising order."""

@@ -7,7 +7,7 @@ from random import Random
 from optimizer.search.graph import Part, Partition, Tick, Way, bits, pairs_among
 
 #: Temperatures, in nodes gained or lost by the largest component.
-HOT, COLD = 0.6, 0.12
+HOT, COLD = 0.4, 0.15
 
 
 def greedy(part: Part, tick: Tick) -> list[int]:
@@ -55,7 +55,7 @@ class Annealer:
         for node in range(len(choice)):
             self._tick()
             adjacent.append(self._neighbours(node, choice))
-        components = _components(adjacent, self._everyone)
+        components = _components(adjacent, self._everyone, self._everyone)
         pairs = pairs_among(map(int.bit_count, components))
         record = pairs
         yield pairs, list(choice)
@@ -91,7 +91,7 @@ class Annealer:
                     for other in bits(changed):
                         trial[other] ^= 1 << end
             old = [component for component in components if component & touched]
-            new = _components(trial, sum(old))
+            new = _components(trial, sum(old), touched)
             gain = pairs_among(map(int.bit_count, new)) - pairs_among(map(int.bit_count, old))
             if gain >= 0 or random() < math.exp(gain / temperature):
                 adjacent = trial
@@ -119,17 +119,23 @@ class Annealer:
         return neighbours
 
 
-def _components(adjacent: list[int], nodes: int) -> list[int]:
-    """Split `nodes`, a union of components, into them."""
+def _components(adjacent: list[int], nodes: int, seeds: int) -> list[int]:
+    """Split `nodes`, a union of components that each hold one of the `seeds`, into them."""
     components = []
     while nodes:
         before = nodes
-        frontier = nodes & -nodes
+        frontier = seeds & -seeds
         nodes ^= frontier
-        while frontier and nodes:
-            node = frontier.bit_length() - 1
-            reached = adjacent[node] & nodes
-            nodes ^= reached
-            frontier ^= reached | 1 << node
+        while frontier and seeds & nodes:
+            reached = 0
+            while frontier:
+                node = frontier.bit_length() - 1
+                frontier ^= 1 << node
+                reached |= adjacent[node]
+            frontier = reached & nodes
+            nodes ^= frontier
+        seeds &= nodes
+        if not seeds:
+            nodes = 0  # with no seed left, the rest can only belong to this component
         components.append(before ^ nodes)
     return components

@@ -25,14 +25,14 @@ class Forest:
         ways = defaultdict(list)
         for a, b, at_a, at_b in part.ways:
             low, high = sorted((part.group[a], part.group[b]))
-            ways[low, high].append(formula.all_of([self.takes(a, at_a), self.takes(b, at_b)]))
+            ways[low, high].append(formula.all_of([self._takes(a, at_a), self._takes(b, at_b)]))
         self._links = {ends: formula.any_of(literals) for ends, literals in ways.items()}
         self._weights = [weight for _, weight in sorted(Counter(part.group).items())]
         self._trees: list[Tree] = []
         self._left_out: list[Total] = []
         self._cuts = [[group] for group in range(len(self._weights))]
 
-    def takes(self, node: int, mask: int) -> int:
+    def _takes(self, node: int, mask: int) -> int:
         """A literal that is true exactly when `node` takes an option in `mask`."""
         if (node, mask) not in self._masks:
             ladder = self._ladders[node]

@@ -51,10 +51,10 @@ class Formula:
         return self._solver.accum_stats()["propagations"]
 
     def solve(self, assumptions: list[int]) -> bool | None:
-        """Whether the clauses and `assumptions` can all hold, or None if a short slice of work did not tell."""
+        """Whether the clauses and `assumptions` can all hold, or None if a slice of work did not tell."""
         self._tick()
         self._solver.prop_budget(_PROPAGATIONS_PER_CALL)
-        # Without expect_interrupt, PySAT replaces Python's handler of Ctrl-C and holds the interpreter's lock.
+        # Without expect_interrupt, PySAT takes over Ctrl-C and holds the interpreter's lock.
         return self._solver.solve_limited(assumptions, expect_interrupt=True)
 
     def true_literals(self) -> set[int]:

@@ -25,17 +25,18 @@ class Proof:
 
     @property
     def work(self) -> int:
+        """The SAT solver's propagations so far."""
         return self._forest.formula.work
 
     def offer(self, choice: list[int]) -> None:
-        """Take note of a configuration."""
+        """Keep a configuration if it is the best, and never ask about sizes that it holds."""
         sizes = self._part.sizes(choice)
         self._seen.add(tuple(sizes))
         if pairs_among(sizes) > self.pairs:
             self.pairs, self.choice = pairs_among(sizes), choice
 
     def step(self) -> None:
-        """Spend a short slice of work on the question that holds up the bound, which must be above `pairs`."""
+        """Spend a slice of work on the question that holds up the bound, which must be above `pairs`."""
         wanted = self._open.best
         if any(holds(sizes, wanted) for sizes in self._seen):
             self._tick()

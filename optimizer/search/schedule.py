@@ -12,6 +12,7 @@ from optimizer.search.graph import Part, Tick, build_part, pairs_among
 from optimizer.search.proof import Proof
 
 FIRST_MOVES_PER_NODE = 30
+MOST_FIRST_MOVES = 6000
 PROPAGATIONS_PER_MOVE = 1000
 PROPAGATIONS_PER_TURN = 500_000
 
@@ -55,7 +56,7 @@ class PartSearch:
             self._turns.close()  # frees the SAT solver
 
     def _work(self) -> Generator[None, None, None]:
-        moves = FIRST_MOVES_PER_NODE * len(self._nodes)
+        moves = min(FIRST_MOVES_PER_NODE * len(self._nodes), MOST_FIRST_MOVES)
         if sum(len(self._problem.incident(node)) for node in self._nodes) > DENSE_DEGREE * len(self._nodes):
             self._first_try(self._few_links(), moves)
             yield

@@ -10,15 +10,15 @@ Sizes = tuple[int, ...]
 
 
 def holds(sizes: Sequence[int], wanted: Sequence[int]) -> bool:
-    """Whether, for every k, the k largest of all a part's `sizes` add up to the first k of `wanted`."""
+    """Whether, for every k, the first k of a split's `sizes` add up to at least the first k of `wanted`."""
     return all(have >= want for have, want in zip(accumulate(sizes), accumulate(wanted), strict=False))
 
 
 class OpenSizes:
     """A best-first walk over the ways to split `nodes` into components, each listed largest first.
 
-    An entry (s1, ..., sk) stands for the splits that begin with s1 to sk-1 exactly, and go on with at most sk.
-    Every split that is not ruled out belongs to one entry.
+    An entry (s1, ..., sk) stands for the splits that begin with s1 to sk-1 exactly, and go on with at most
+    sk. Every split that is not ruled out belongs to one entry.
     """
 
     def __init__(self, nodes: int) -> None:

@@ -123,11 +123,11 @@ def _show_study(study: Data, options: Namespace, out: TextIO) -> None:
 
 def _is_paper(study: Data) -> bool:
     """Whether a study has the grid of the shipped one, with any protocols."""
-    ours, papers = (
-        [axes_of(grid) | {"protocol": []} for grid in grids]
-        for grids in (study["grid"], read_config(_PAPER)["grid"])
-    )
-    return ours == papers
+
+    def axes(source: Data) -> list[Data]:
+        return [axes_of(grid) | {"protocol": []} for grid in source["grid"]]
+
+    return axes(study) == axes(read_config(_PAPER))
 
 
 def _show(result: Data, tables: list[Table], options: Namespace, out: TextIO) -> None:

@@ -28,6 +28,10 @@ class Stalled(BaseException):
         return "the protocol never lets time advance; each pass of a loop must `yield radio.sleep(...)`"
 
 
+#: Whatever a protocol's code can raise, Ctrl-C aside.
+FAULTS = (Exception, SystemExit, Stalled)
+
+
 def describe(error: BaseException, context: str, home: str | None = None) -> ProtocolError:
     """`error` at the innermost line that is the user's: in the file `home`, or else outside any library."""
     stack = [line for line in traceback.extract_tb(error.__traceback__) if line.filename[:1] != "<"]

@@ -1,21 +1,37 @@
 """The air: it carries each frame from its sender to the nodes that can decode it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from dataclasses import dataclass
 from random import Random
 from typing import Any
 
 from beamforming import Snapshot
 from sim.engine.counters import Counters
+from sim.engine.faults import FAULTS
 from sim.engine.frames import Frame
 from sim.engine.interference import Interference
 from sim.engine.links import LinkTable
 from sim.engine.settings import EngineSettings
+from sim.engine.signals import FADING_CLIP_DB, Fades, RecentSignals, Signal
 from sim.engine.timeline import ticks
-from sim.engine.transmission import FADING_CLIP_DB, Fades, Signal, Transmission
 
 #: Takes the tick, the node, the kind of event and its details.
 Tracer = Callable[[int, int, str, dict[str, Any]], None]
+Listener = Callable[[Frame], object]
+
+_new_tuple = tuple.__new__  # a named tuple's own constructor is three times slower
+
+
+@dataclass(slots=True)
+class _Transmission:
+    signal: Signal
+    payload: Any
+    size_bytes: int
+    #: Who may receive it.
+    margins_db: dict[int, float]
+    #: Where the signals that may overlap it collect.
+    nearby: list[list[Signal]]
 
 
 class Medium:
@@ -42,24 +58,28 @@ class Medium:
         self._noise_margin_db = settings.noise_dbm + settings.sinr_db - self._sensitivity_dbm
         self._sense_delay = max(ticks(settings.sense_delay_s), 1)
         self._fading_shape = {"none": 0, "rayleigh": 1, "nakagami": settings.nakagami_shape}[settings.fading]
-        self._on_air: dict[int, Transmission] = {}
-        self._receivers: dict[int, Callable[[Frame], None]] = {}
+        self._on_air: dict[int, _Transmission] = {}
+        #: What to call with each frame that a node receives.
+        self.listeners: list[tuple[Listener, ...]] = [()] * len(snapshot)
+        #: What turns an error in one of a node's listeners into the one to raise.
+        self._blame: dict[int, Callable[[BaseException], Exception]] = {}
         #: The tick since which each node has been on and still.
         self._listening_since: list[float] = [math.inf] * len(snapshot)
         self.move(snapshot)
+        self._recent = RecentSignals(self._interference.reach_m)
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""
         self._links = LinkTable(snapshot, self.beams_deg, FADING_CLIP_DB if self._fading_shape else 0.0)
         self._interference = Interference(snapshot, self.beams_deg, self._settings)
 
-    def attach(self, node: int, receive: Callable[[Frame], None], now: int) -> None:
-        self._receivers[node] = receive
+    def attach(self, node: int, blame: Callable[[BaseException], Exception], now: int) -> None:
+        self._blame[node] = blame
         self._listening_since[node] = now
 
     def detach(self, node: int, now: int) -> None:
         """Take a node off the air, cutting short any frame that it is sending."""
-        del self._receivers[node]
+        self.listeners[node] = ()
         self._listening_since[node] = math.inf
         if frame := self._on_air.pop(node, None):
             frame.signal.end = now
@@ -106,14 +126,9 @@ class Medium:
         counters.losses["pointing"] += max(self._links.in_range[node] - linked, 0)
 
         signal = Signal(node, at, self.beams_deg[node], now, end, fades_db)
-        overlaps = []
-        if self._settings.collisions:
-            reach_m = self._interference.reach_m
-            for other in self._on_air.values():
-                if abs(other.signal.at - at) <= reach_m and other.signal.end > now:
-                    overlaps.append(other.signal)
-                    other.overlaps.append(signal)
-        self._on_air[node] = Transmission(signal, payload, size_bytes, margins_db, overlaps)
+        oldest = next(iter(self._on_air.values()), None)
+        nearby = self._recent.add(signal, oldest.signal.start if oldest else now)
+        self._on_air[node] = _Transmission(signal, payload, size_bytes, margins_db, nearby)
 
     def finish(self, node: int) -> None:
         """End the frame that `node` is sending, and deliver it."""
@@ -121,16 +136,16 @@ class Medium:
         if not frame.margins_db:
             return
         start, now = frame.signal.start, frame.signal.end
-        sending: Any = ()
-        drowned: Any = ()
-        if frame.overlaps:
-            sending = {other.sender for other in frame.overlaps}
-            drowned = self._interference.drowned(frame)
+        sending: Container[int] = ()
+        drowned: Container[int] = ()
+        if self._settings.collisions and (others := self._recent.overlapping(frame.signal, frame.nearby)):
+            sending = [other.sender for other in others]
+            drowned = self._interference.drowned(frame.signal, frame.margins_db, others)
         listening_since, loss = self._listening_since, self._settings.frame_loss
         heard = []
         for receiver, margin_db in frame.margins_db.items():
             if listening_since[receiver] > start:
-                cause = "steering" if receiver in self._receivers else "off"
+                cause = "off" if listening_since[receiver] == math.inf else "steering"
             elif receiver in sending:
                 cause = "half_duplex"
             elif margin_db < self._noise_margin_db:
@@ -145,12 +160,15 @@ class Medium:
             self._lose(now, receiver, node, cause)
 
         self.counters.received += len(heard)
-        payload, size_bytes, receivers, trace = frame.payload, frame.size_bytes, self._receivers, self.trace
+        payload, size_bytes, listeners, trace = frame.payload, frame.size_bytes, self.listeners, self.trace
         for receiver, power_dbm in heard:
             if trace:
                 trace(now, receiver, "receive", {"sender": node, "power_dbm": power_dbm})
-            if receive := receivers.get(receiver):  # an earlier receiver's callback may switch it off
-                receive(tuple.__new__(Frame, (node, payload, power_dbm, size_bytes)))
+            try:
+                for listener in listeners[receiver]:
+                    listener(_new_tuple(Frame, (node, payload, power_dbm, size_bytes)))
+            except FAULTS as error:
+                raise self._blame[receiver](error) from error
 
     def _lose(self, now: int, receiver: int, sender: int, cause: str) -> None:
         self.counters.losses[cause] += 1

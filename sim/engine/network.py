@@ -15,7 +15,7 @@ from simpy import Environment, Event
 from beamforming import Connectivity, InputError, Omni, Snapshot
 from beamforming.streams import stream_seed
 from scenarios import Scenario
-from sim.engine.faults import Stalled, describe, watchdog
+from sim.engine.faults import FAULTS, Stalled, describe, watchdog
 from sim.engine.frames import Frame, freeze
 from sim.engine.medium import Medium
 from sim.engine.protocol import Protocol, check_protocol, make_params
@@ -56,6 +56,7 @@ class Network:
         self.protocol = protocol
         self._settings = settings or EngineSettings()
         self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
+        self._home = inspect.unwrap(protocol.run).__code__.co_filename
         self._trace = trace
         self._off = set(scenario.start.off)
         self._switches = deque(scenario.switches)
@@ -147,11 +148,10 @@ class Network:
             node, self._medium, self._timeline, self._settings, self._random("backoff", node, life)
         )
         random = self._random("node", node, life)
-        home = inspect.unwrap(self.protocol.run).__code__.co_filename
         radio = Radio(
-            transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, home
+            transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, self._home
         )
-        self._medium.attach(node, radio._deliver, now)
+        self._medium.attach(node, radio._fault, now)
         for callback in self._listeners:
             radio.listen(partial(callback, node))
         try:
@@ -159,7 +159,7 @@ class Network:
             if type(protocol).on_frame is not Protocol.on_frame:
                 radio.listen(protocol.on_frame)
             radio.spawn(protocol.run())
-        except (Exception, SystemExit, Stalled) as error:
+        except FAULTS as error:
             raise radio._fault(error) from error
 
     def _first_start(self, node: int, _: Event) -> None:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Generator
+from functools import partial
 from random import Random
 from typing import Any
 
 from simpy import Event, Process
 
 from beamforming import Antenna, Snapshot
-from sim.engine.faults import ProtocolError, Stalled, describe
+from sim.engine.faults import FAULTS, ProtocolError, Stalled, describe
 from sim.engine.frames import Frame, freeze
 from sim.engine.timeline import TICKS_PER_S, Timeline
 from sim.engine.transceiver import Transceiver
@@ -45,7 +46,6 @@ class Radio:
         self._home = home
         self._started = timeline.now()
         self._ticks_per_s = TICKS_PER_S / (1 + random.uniform(-drift_ppm, drift_ppm) * 1e-6)
-        self._listeners: tuple[Callable[[Frame], object], ...] = ()
         self._tick, self._steps = -1, 0
 
     @property
@@ -86,12 +86,8 @@ class Radio:
 
     def listen(self, callback: Callable[[Frame], object]) -> Callable[[], None]:
         """Call `callback` with each frame received, until the returned function is called."""
-        self._listeners += (callback,)
-
-        def stop() -> None:
-            self._listeners = tuple(other for other in self._listeners if other is not callback)
-
-        return stop
+        self._transceiver.listen(callback)
+        return partial(self._transceiver.unlisten, callback)
 
     def receive(self, timeout_s: float | None = None) -> Event:
         """An event whose value is the next frame received, or None after `timeout_s`."""
@@ -114,13 +110,6 @@ class Radio:
         self._count_step()
         return Process(self._timeline.env, self._guard(steps))
 
-    def _deliver(self, frame: Frame) -> None:
-        try:
-            for callback in self._listeners:
-                callback(frame)
-        except (Exception, SystemExit, Stalled) as error:
-            raise self._fault(error) from error
-
     def _guard(self, steps: Steps) -> Steps:
         """Drive `steps` while the node is on, and report its faults at its own line."""
         resume: Callable[[Any], Event] = steps.send
@@ -137,7 +126,7 @@ class Radio:
                         steps.throw(stalled.with_traceback(None))
             except StopIteration as end:
                 return end.value
-            except (Exception, SystemExit, Stalled) as error:
+            except FAULTS as error:
                 raise self._fault(error) from error
             try:
                 resume, value = steps.send, (yield event)

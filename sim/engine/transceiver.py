@@ -6,7 +6,7 @@ from typing import Any
 
 from simpy import Event
 
-from sim.engine.medium import Medium
+from sim.engine.medium import Listener, Medium
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, Timeline, ticks
 
@@ -35,6 +35,14 @@ class Transceiver:
     @property
     def beam_deg(self) -> float:
         return self._medium.beams_deg[self.node]
+
+    def listen(self, listener: Listener) -> None:
+        if self.on:
+            self._medium.listeners[self.node] += (listener,)
+
+    def unlisten(self, listener: Listener) -> None:
+        listeners = self._medium.listeners
+        listeners[self.node] = tuple(other for other in listeners[self.node] if other is not listener)
 
     def send(self, payload: Any, payload_bytes: int) -> Event:
         if len(self._jobs) >= QUEUE_LENGTH:

@@ -38,6 +38,9 @@ class Bridge(Protocol):
         expiry_periods: float = Field(
             default=20.0, gt=0, description="silent beacon periods that mean a broken link"
         )
+        margin_db: float = Field(
+            default=0.0, ge=0, description="fade margin: weaker links are not planned on"
+        )
         refresh_s: float | None = Field(
             default=None, gt=0, description="survey again after holding for this long"
         )
@@ -137,17 +140,19 @@ class Bridge(Protocol):
             return
         if message.epoch != self.epoch.number:
             return
+        margin_db = frame.power_dbm - self.radio.sensitivity_dbm - self.params.margin_db
         if isinstance(message, Probe):
-            self.survey.note(frame.sender, message.beam, frame.power_dbm)
+            if margin_db >= 0:
+                self.survey.note(frame.sender, message.beam, margin_db)
         elif isinstance(message, Reply):
             self.epoch.learn(message, self.radio.id, self.radio.now_s)
         else:
-            self._on_hello(frame.sender, message)
+            self._on_hello(frame.sender, message, strong=margin_db >= 0)
 
-    def _on_hello(self, sender: int, hello: Hello) -> None:
+    def _on_hello(self, sender: int, hello: Hello, strong: bool) -> None:
         epoch, now_s = self.epoch, self.radio.now_s
         if epoch.holding and epoch.plan:
-            if hello.holding and hello.rank != epoch.rank and sender not in epoch.plan.nodes:
+            if strong and hello.holding and hello.rank != epoch.rank and sender not in epoch.plan.nodes:
                 self._begin(epoch.number, survey=True)  # another network has come within reach
                 return
             if hello.rank > epoch.rank:

@@ -68,8 +68,7 @@ class Survey:
                     yield radio.send(probe(beam))
                 radio.steer(listening_deg)
 
-    def note(self, sender: int, beam: int, power_dbm: float) -> None:
-        margin_db = power_dbm - self._radio.sensitivity_dbm
+    def note(self, sender: int, beam: int, margin_db: float) -> None:
         margins_db = self._margins_db.setdefault(sender, {})
         margins_db[beam] = max(margin_db, margins_db.get(beam, 0.0))
         if sender not in self.best or margin_db > self.best[sender][0]:

@@ -63,7 +63,8 @@ def test_a_node_decides_the_same_when_its_frames_are_replayed_to_it_alone(protoc
         def replay():
             for time_s, frame in arrivals:
                 yield env.timeout(time_s - env.now)
-                network.protocols[node].radio._deliver(frame)
+                for listener in network._medium.listeners[node]:
+                    listener(frame)
 
         env.process(replay())
         env.run(50)

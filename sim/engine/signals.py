@@ -1,0 +1,70 @@
+"""Frames on the air: their fading, and which of them overlap."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from random import Random
+
+#: Fading never adds more than this, so that a frame has a finite reach. Rayleigh passes it once in 22,000.
+FADING_CLIP_DB = 10.0
+
+
+class Fades(dict[int, float]):
+    """One frame's Nakagami fading gain in dB at each node, drawn when first read."""
+
+    def __init__(self, random: Random, shape: float) -> None:
+        self._random = random
+        self._shape = shape
+
+    def __missing__(self, node: int) -> float:
+        power = self._random.gammavariate(self._shape, 1 / self._shape)
+        self[node] = gain_db = min(10 * math.log10(power + 1e-30), FADING_CLIP_DB)
+        return gain_db
+
+
+@dataclass(slots=True, eq=False)
+class Signal:
+    """A frame as other frames meet it: sent from `at` (x + iy), from tick `start` until just before `end`."""
+
+    sender: int
+    at: complex
+    beam_deg: float
+    start: int
+    end: int
+    fades_db: Fades | None
+
+
+_Cell = list[Signal]
+
+
+class RecentSignals:
+    """Finds the signals that overlap one in time and within `reach_m`, on a grid of cells that wide."""
+
+    def __init__(self, reach_m: float) -> None:
+        self._reach_m = reach_m
+        self._cells: defaultdict[tuple[float, float], _Cell] = defaultdict(list)
+        self._blocks: dict[tuple[float, float], list[_Cell]] = {}
+
+    def add(self, signal: Signal, needed_since: int) -> list[_Cell]:
+        """Note `signal`, forget any near it that ended by `needed_since`, and return the cells around it."""
+        x, y = place = signal.at.real // self._reach_m, signal.at.imag // self._reach_m
+        if not (block := self._blocks.get(place)):
+            steps = 0, -1, 1
+            block = self._blocks[place] = [self._cells[x + dx, y + dy] for dx in steps for dy in steps]
+        cell = block[0]
+        while cell and cell[0].end <= needed_since:
+            del cell[0]
+        cell.append(signal)
+        return block
+
+    def overlapping(self, signal: Signal, block: list[_Cell]) -> list[Signal]:
+        at, start, end, reach_m = signal.at, signal.start, signal.end, self._reach_m
+        return [
+            other
+            for cell in block
+            for other in cell
+            if other.end > start
+            and abs(other.at - at) <= reach_m
+            and other.start < end
+            and other is not signal
+        ]

@@ -1,10 +1,13 @@
 """Bounds that cost next to nothing, and hold at any size."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from beamforming import Snapshot
 from beamforming.arrays import Ints
 from optimizer.objectives import DEGREE, K_CONNECTED, MAX_LINKS, MIN_HOPS, MIN_LINKS, Objective, fewest_nodes
+from optimizer.problem import Problem
 
 
 def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
@@ -42,3 +45,10 @@ def paths_bound(labels: Ints, most_links: Ints, k: int) -> int:
         sizes = np.bincount(labels[most_links >= level])
         total += int((sizes * (sizes - 1)).sum()) // 2
     return total
+
+
+def fewest_links(problem: Problem, partition: Sequence[int]) -> int:
+    """The links that always exist, and one more for each merger that these components still need."""
+    always = problem.always
+    groups = component_labels(problem.nodes, problem.a[always], problem.b[always]).max() + 1
+    return int(always.sum() + groups) - len(set(partition))

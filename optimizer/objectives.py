@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from beamforming import Connectivity, InputError
+from optimizer.kernels.graphs import SCRATCH, adjacency, disjoint_paths
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ def _hops(network: Connectivity, k: int) -> int:
 
 
 def _disjoint_paths(network: Connectivity, k: int) -> int:
-    return network.disjoint_paths(k)
+    """As `Connectivity.disjoint_paths`, but quick enough on large networks to keep the time limit."""
+    nodes = len(network.snapshot)
+    adjacent = adjacency(nodes, network.edges.tolist())
+    return disjoint_paths(adjacent, min(k, nodes), [0] * SCRATCH * nodes)
 
 
 PATH_PROBABILITY = Objective("path-probability", "pairs", True, False, _pairs)  # eq. (21)

@@ -10,11 +10,11 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from beamforming import InputError, Snapshot
+from beamforming import InputError, Keyhole, Snapshot
 from beamforming.arrays import Floats
 from optimizer.bounds import first_bound
 from optimizer.limits import refuse_if_too_large
-from optimizer.objectives import PATH_PROBABILITY, Objective, checked_objective
+from optimizer.objectives import K_CONNECTED, PATH_PROBABILITY, Objective, checked_objective
 from optimizer.problem import Problem
 from optimizer.tracker import OutOfTime, Progress, Tracker
 
@@ -68,6 +68,8 @@ def solve(
     started = time.monotonic()
     goal = checked_objective(objective, k)
     _check_settings(solver, time_limit_s, seed)
+    if snapshot.antenna.directions is None and not isinstance(snapshot.antenna, Keyhole):
+        raise InputError(f"the optimum for {type(snapshot.antenna).__name__} needs a number of directions")
     k, seed = int(k), int(seed)
     beams = [_checked_start(start, len(snapshot)) for start in starts]
     if solver != "auto":
@@ -89,7 +91,7 @@ def solve(
     def problem() -> Problem:
         return Problem(snapshot, last.tick)
 
-    def run(tracker: Tracker, pairs_proven: bool) -> bool:
+    def run(tracker: Tracker) -> bool:
         """Work on one stage, and say whether Ctrl-C ended it."""
         try:
             for start in beams:
@@ -97,21 +99,23 @@ def solve(
             tracker.report()
             with suppress(OutOfTime):
                 if not tracker.closed:
-                    _close(problem(), tracker, solver, seed, pairs_proven)
+                    _close(problem(), tracker, solver, seed, first.bound)
         except KeyboardInterrupt:
             return True
         return False
 
-    if goal.pairs_first:
-        first = last = begin(PATH_PROBABILITY, FIRST_STAGE_SHARE * time_limit_s)
-        interrupted = run(first, False)
+    # The most pairs also bound each level of k-connected, which the auto solver makes use of.
+    if goal.pairs_first or (goal is K_CONNECTED and solver == "auto"):
+        share = FIRST_STAGE_SHARE if goal.pairs_first or k == 1 else 1 / 4
+        first = last = begin(PATH_PROBABILITY, share * time_limit_s)
+        interrupted = run(first)
         last = begin(goal, time_limit_s, first)
-        interrupted = interrupted or run(last, first.closed)
+        interrupted = interrupted or run(last)
     else:
         first = last = begin(goal, time_limit_s)
-        interrupted = run(last, False)
+        interrupted = run(last)
 
-    pairs_bound = first.bound if first.objective is PATH_PROBABILITY else None
+    pairs_bound = first.bound if goal.pairs_first or goal is PATH_PROBABILITY else None
     return Optimum(
         objective=objective,
         k=k,
@@ -127,7 +131,7 @@ def solve(
     )
 
 
-def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, pairs_proven: bool) -> None:
+def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, most_pairs: int) -> None:
     """Run the stage's solver, which is imported only now: each takes a while to load."""
     if solver != "auto":
         from optimizer.mip.formulations import solve_formulation
@@ -138,9 +142,9 @@ def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, pairs_pro
 
         maximize_pairs(problem, tracker, seed)
     else:
-        from optimizer.mip.formulations import solve_formulation
+        from optimizer.auto import optimize
 
-        solve_formulation(problem, tracker, "flow", seed)
+        optimize(problem, tracker, seed, most_pairs)
 
 
 def _check_settings(solver: str, time_limit_s: float, seed: int) -> None:

@@ -18,7 +18,7 @@ def add_flows(network: Network) -> Routing:
             commodities = [list(group) for _, group in groupby(demands, lambda demand: demand.source)]
         else:
             commodities = [[demand] for demand in demands]
-        loads = defaultdict(list)
+        loads: dict[int, list[Any]] = defaultdict(list)
         for commodity in commodities:
             network.check()
             name = str(commodity[0].source) if network.k == 1 else "{}_{}".format(*commodity[0][:2])

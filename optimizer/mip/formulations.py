@@ -27,6 +27,8 @@ def formulate(
     """Complete the model of `steering`. If `objective` puts pairs first, at least `pairs` are connected."""
     model = steering.model
     links = steering.add_links(objective is MIN_LINKS, check)
+    for exists in links:
+        model.chgVarBranchPriority(exists, 1)
     value = quicksum(links)  # eq. (17), (25)
     if objective is not DEGREE:
         paths = k if objective is K_CONNECTED else 1

@@ -1,15 +1,19 @@
 """The path-flow formulation and its pricer, section 4.3."""
 
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
 from itertools import groupby
 from typing import Any
 
-import networkx as nx
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Pricer, quicksum
 
 from optimizer.mip.routing import Demand, Network, Routing
 from optimizer.mip.scip import guarded
 
 _LEAST_GAIN = 1e-7
+
+#: Links, in order from the source.
+Path = tuple[int, ...]
 
 
 def add_paths(network: Network) -> Routing:
@@ -34,15 +38,15 @@ class PathPricer(Pricer):
     def __init__(self, network: Network) -> None:
         model = network.model
         self._k, self._hop_cost = network.k, network.hop_cost
-        self._graph = nx.Graph()
-        for link, (a, b) in enumerate(
-            zip(network.problem.a.tolist(), network.problem.b.tolist(), strict=True)
-        ):
-            self._graph.add_edge(a, b, link=link)
+        problem = network.problem
+        self._steps: list[list[tuple[int, int]]] = [[] for _ in range(problem.nodes)]  # (neighbour, link)
+        for link, (a, b) in enumerate(zip(problem.a.tolist(), problem.b.tolist(), strict=True)):
+            self._steps[a].append((b, link))
+            self._steps[b].append((a, link))
         self._demand_rows: dict[Demand, Any] = {}
         # The capacity rows, by link: one set for all demands, or one for each if its paths must be disjoint.
         self._capacity_rows: dict[Demand | None, dict[int, Any]] = {}
-        self._known: set[tuple[int, ...]] = set()
+        self._known: set[Path] = set()
         served = []
         for demands in network.demands():
             links = network.links_among(demands)
@@ -75,30 +79,41 @@ class PathPricer(Pricer):
         """Once the pairs are fixed, the dummies no longer keep the master problem feasible."""
         return self._price(self.model.getDualfarkasLinear, 0)
 
-    def _price(self, dual: Any, hop_cost: int) -> dict[str, Any]:
+    def _price(self, dual: Callable[[Any], float], hop_cost: int) -> dict[str, Any]:
         prizes = {demand: prize for demand, row in self._demand_rows.items() if (prize := dual(row)) > 0}  # π
         found = []
         for owner, owned in groupby(prizes, lambda demand: None if self._k == 1 else demand):
             rows = self._capacity_rows[owner]
-            # σ. The tiny addition makes the fewest hops win among paths that are free.
-            weights = {link: max(dual(row), 0.0) + hop_cost + 1e-12 for link, row in rows.items()}
-            for source, demands in groupby(owned, lambda demand: demand.source):
-                lengths, paths = nx.single_source_dijkstra(
-                    self._graph, source, weight=lambda a, b, edge, weights=weights: weights[edge["link"]]
-                )
-                found += [
-                    (demand, rows, tuple(paths[demand.sink]))
-                    for demand in demands
-                    if lengths[demand.sink] < prizes[demand] - _LEAST_GAIN
-                ]
+            weights = {link: max(dual(row), 0.0) + hop_cost for link, row in rows.items()}  # σ
+            for source, group in groupby(owned, lambda demand: demand.source):
+                demands = {demand.sink: demand for demand in group}
+                limit = max(prizes[demand] for demand in demands.values())
+                for sink, length, path in self._shortest_paths(source, weights, limit):
+                    if sink in demands and length < prizes[demands[sink]] - _LEAST_GAIN:
+                        found.append((demands[sink], rows, path))
         for demand, rows, path in found:
             if path not in self._known:
                 self._add_path(demand, rows, path)
         return {"result": SCIP_RESULT.SUCCESS}
 
-    def _add_path(self, demand: Demand, capacity_rows: dict[int, Any], path: tuple[int, ...]) -> None:
+    def _shortest_paths(
+        self, source: int, weights: dict[int, float], limit: float
+    ) -> Iterator[tuple[int, float, Path]]:
+        """Dijkstra's algorithm: each node nearer than `limit`, its distance, and its path of fewest hops."""
+        heap: list[tuple[float, int, int, Path]] = [(0.0, 0, source, ())]
+        done = set()
+        while heap:
+            length, hops, node, path = heappop(heap)
+            if node not in done:
+                done.add(node)
+                yield node, length, path
+                for other, link in self._steps[node]:
+                    if other not in done and length + weights[link] < limit:
+                        heappush(heap, (length + weights[link], hops + 1, other, (*path, link)))
+
+    def _add_path(self, demand: Demand, capacity_rows: dict[int, Any], path: Path) -> None:
         self._known.add(path)
-        flow = self.model.addVar(obj=self._hop_cost * (len(path) - 1), pricedVar=True)
+        flow = self.model.addVar(obj=self._hop_cost * len(path), pricedVar=True)
         self.model.addConsCoeff(self._demand_rows[demand], flow, 1.0)
-        for a, b in nx.utils.pairwise(path):
-            self.model.addConsCoeff(capacity_rows[self._graph[a][b]["link"]], flow, -1.0)
+        for link in path:
+            self.model.addConsCoeff(capacity_rows[link], flow, -1.0)

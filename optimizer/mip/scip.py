@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Eventhdlr, Model
 
 from optimizer.tracker import OutOfTime, Tracker
 
@@ -30,6 +30,10 @@ def new_model(seed: int = 0) -> Model:
     model = Model("beamgap")
     model.hideOutput()
     model.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": seed % 2**30})
+    # On these models, general cutting planes and the costly heuristics take far longer than they save.
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
     model.data = []  # the exceptions of callbacks
     return model
 

@@ -1,0 +1,82 @@
+"""The auto solver's methods, on networks too large to enumerate."""
+
+import numpy as np
+import pytest
+
+from beamforming import Connectivity, LinkBudget, Snapshot
+from optimizer import OBJECTIVES, auto, objective_value, solve
+from optimizer.auto import trees
+from optimizer.tracker import OutOfTime
+from tests.optimizer.brute_force import FIELDS, reference
+
+SECOND_STAGES = ["max-links", "min-links", "min-hops"]
+
+
+def scattered(seed, nodes, side_m):
+    return Snapshot(np.random.default_rng(seed).uniform(0, side_m, (nodes, 2)), budget=LinkBudget(18))
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in reference("clustered") if c["max_links"]][:30:6], ids=lambda c: c["name"]
+)
+def test_degree_matches_the_reference(case):
+    optimum = solve(case["snapshot"], "degree", time_limit_s=600)
+    assert (optimum.status, optimum.value) == ("optimal", case["max_links"])
+
+
+@pytest.mark.parametrize("objective", SECOND_STAGES)
+@pytest.mark.parametrize("seed", range(4))
+def test_exact_methods_agree_with_the_flow_model(no_heuristics, objective, seed):
+    snapshot = scattered(seed, 9, 750)
+    ours, theirs = (solve(snapshot, objective, solver=name, time_limit_s=600) for name in ("auto", "flow"))
+    assert (ours.status, ours.value, ours.pairs_bound) == ("optimal", theirs.value, theirs.pairs_bound)
+
+
+#: The middle node can join the pair on its left or the pair on its right, but not both. On the left its beam
+#: takes in both nodes, which gives one more link and one hop less.
+TIE = Snapshot([(-310, 0), (-300, 5), (0, 0), (492, 0), (510, 0)])
+
+
+@pytest.mark.parametrize("start_deg", [0, 180])
+@pytest.mark.parametrize(("objective", "value"), [("max-links", 4), ("min-links", 3), ("min-hops", 4)])
+def test_every_split_with_the_most_pairs_is_searched(no_heuristics, objective, value, start_deg):
+    optimum = solve(TIE, objective, starts=[[0, 0, start_deg, 180, 180]])
+    assert (optimum.status, optimum.pairs_bound, optimum.value) == ("optimal", 4, value)
+
+
+@pytest.mark.parametrize("objective", ["max-links", "min-hops"])
+def test_too_many_splits_leave_a_valid_bound(monkeypatch, objective):
+    monkeypatch.setattr(trees, "MOST_PARTITIONS", 1)
+    optimum = solve(TIE, objective, starts=[[0, 0, 0, 180, 180]], time_limit_s=0.3)
+    assert OBJECTIVES[objective].sign * (optimum.bound - 4) >= 0
+
+
+@pytest.mark.parametrize("objective", list(OBJECTIVES)[1:])
+def test_the_fallback_for_large_networks(monkeypatch, objective):
+    """Sweeps alone: their bound holds, and they improve on where they start."""
+    sweep = auto.Sweeper.sweep
+
+    def limited(sweeper):
+        if sweeper._sweeps == 25:
+            raise OutOfTime
+        sweep(sweeper)
+
+    monkeypatch.setattr(auto, "MOST_TO_SOLVE", -1)
+    monkeypatch.setattr(auto.Sweeper, "sweep", limited)
+    sign, reached = OBJECTIVES[objective].sign, 0
+    for case in reference("exhaustive"):
+        optimum = solve(case["snapshot"], objective)
+        assert sign * optimum.value <= sign * case[FIELDS[objective]] <= sign * optimum.bound
+        assert optimum.value == objective_value(Connectivity(case["snapshot"], optimum.beams_deg), objective)
+        reached += optimum.value == case[FIELDS[objective]]
+    assert reached >= 7
+
+
+@pytest.mark.parametrize("objective", [*SECOND_STAGES, "k-connected"])
+def test_more_nodes_than_a_machine_word(objective):
+    """A reference network, numbered after many nodes that are out of range."""
+    case = reference("exhaustive")[2]
+    far_m = [(5000.0 * i, 9000.0) for i in range(1, 60)]
+    snapshot = Snapshot([*far_m, *case["positions_m"]], budget=case["snapshot"].budget)
+    optimum = solve(snapshot, objective, time_limit_s=600)
+    assert (optimum.status, optimum.value) == ("optimal", case[FIELDS[objective]])

@@ -58,7 +58,7 @@ class Tracker:
         self._reported_s = -REPORT_INTERVAL_S
         beams = self._steerable(np.zeros(len(snapshot)) if beams_deg is None else beams_deg)
         network = Connectivity(snapshot, beams)
-        self._best = beams, network.connected_pairs, objective.measure(network, k)
+        self._best = beams, network.connected_pairs, self._measure(network)
 
     @property
     def beams_deg(self) -> tuple[float, ...]:
@@ -94,11 +94,13 @@ class Tracker:
         Beams outside the antenna's steering set are first turned to the nearest one in it.
         """
         beams = self._steerable(beams_deg)
+        if beams == self.beams_deg:
+            return False
         network = Connectivity(self.snapshot, beams)
         more_pairs = network.connected_pairs - self.pairs if self.objective.pairs_first else 0
         if more_pairs < 0:
             return False
-        value = self.objective.measure(network, self.k)
+        value = self._measure(network)
         if more_pairs == 0 and self.objective.sign * (value - self.value) <= 0:
             return False
         self._check(value, self.bound)
@@ -119,7 +121,7 @@ class Tracker:
     def tick(self) -> None:
         """Report progress when due, and raise `OutOfTime` at the deadline. Call it every few milliseconds."""
         seconds = self.seconds
-        if seconds >= self.time_limit_s:
+        if seconds + self._measuring_s >= self.time_limit_s:  # leave the time to check one last offer
             raise OutOfTime
         if seconds - self._reported_s >= REPORT_INTERVAL_S:
             self.report()
@@ -128,6 +130,12 @@ class Tracker:
         self._reported_s = self.seconds
         if self._progress is not None:
             self._progress(Progress(self.objective.name, self.value, self.bound, self._reported_s))
+
+    def _measure(self, network: Connectivity) -> int:
+        began = time.monotonic()
+        value = self.objective.measure(network, self.k)
+        self._measuring_s = time.monotonic() - began
+        return value
 
     def _steerable(self, beams_deg: Sequence[float] | Floats) -> tuple[float, ...]:
         antenna = self.snapshot.antenna

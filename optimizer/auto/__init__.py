@@ -71,8 +71,8 @@ def _optimize_links(
         assert partitions is not None
         tracker.tighten(min(fewest_links(sets.problem, partition) for partition in partitions))
         moves = 2 * sets.nodes**4  # the bound is usually attained, so a long search is the quickest proof
-    elif tracker.objective is MAX_LINKS and sets.nodes <= WORD_BITS:
-        moves = sets.nodes**4 // 2
+    elif sets.nodes <= WORD_BITS:
+        moves = sets.nodes**4 // (2 if tracker.objective is MAX_LINKS else 40)
     else:
         moves = 4 * sets.nodes**2
     while annealer.moves < moves and not tracker.closed:

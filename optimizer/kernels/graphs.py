@@ -7,7 +7,7 @@ from typing import Any
 Vector = Any
 
 #: How many entries for each node the `scratch` arguments need.
-SCRATCH = 5
+SCRATCH = 6
 
 
 def adjacency(nodes: int, links: Iterable[Sequence[int]]) -> list[int]:
@@ -115,15 +115,20 @@ def _paths_by_bridges(adjacent: Vector, scratch: Vector) -> int:
 
 
 def _paths_by_cuts(adjacent: Vector, k: int, scratch: Vector) -> int:
-    """Any k, from Gusfield's flow-equivalent tree with flows that stop at k."""
+    """Any k, from Gusfield's flow-equivalent tree with flows that stop at k.
+
+    A node with k paths to its sink is merged into it, which keeps every smaller cut and shortens later paths.
+    """
     nodes = len(adjacent)
-    parent, flow = 3 * nodes, 4 * nodes  # offsets
+    parent, flow, merged = 3 * nodes, 4 * nodes, 5 * nodes  # offsets
     for node in range(nodes):
-        scratch[parent + node] = 0
+        scratch[parent + node], scratch[merged + node] = 0, 1 << node
     most = 0
     for node in range(1, nodes):
         sink = scratch[parent + node]
-        scratch[flow + node], side = _limited_flow(adjacent, node, sink, k, scratch)
+        scratch[flow + node], side = _limited_flow(adjacent, node, scratch[merged + sink], k, scratch)
+        if scratch[flow + node] == k:
+            scratch[merged + sink] |= 1 << node
         most = max(most, scratch[flow + node])
         while side:
             other = lowest(side)
@@ -141,15 +146,15 @@ def _paths_by_cuts(adjacent: Vector, k: int, scratch: Vector) -> int:
     return total
 
 
-def _limited_flow(adjacent: Vector, source: int, sink: int, k: int, scratch: Vector) -> tuple[int, int]:
-    """The edge-disjoint paths up to k and, if they are fewer, the source's side of a minimum cut."""
+def _limited_flow(adjacent: Vector, source: int, sinks: int, k: int, scratch: Vector) -> tuple[int, int]:
+    """The edge-disjoint paths to `sinks`, up to k. If fewer, also the source's side of a minimum cut."""
     nodes = len(adjacent)
     free, previous = nodes, 2 * nodes  # offsets; the queue comes first
     for node in range(nodes):
         scratch[free + node] = adjacent[node]
     for paths in range(k):
         scratch[0], seen, done, found = source, 1 << source, 0, 1
-        while not scratch[free + scratch[done]] >> sink & 1:
+        while not scratch[free + scratch[done]] & sinks:
             new = scratch[free + scratch[done]] & ~seen
             seen |= new
             while new:
@@ -160,8 +165,8 @@ def _limited_flow(adjacent: Vector, source: int, sink: int, k: int, scratch: Vec
             done += 1
             if done == found:
                 return paths, seen
-        scratch[previous + sink] = scratch[done]
-        head = sink
+        head = lowest(scratch[free + scratch[done]] & sinks)
+        scratch[previous + head] = scratch[done]
         while head != source:
             tail = scratch[previous + head]
             if scratch[free + head] >> tail & 1:

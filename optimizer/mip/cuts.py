@@ -31,7 +31,7 @@ def branch_and_cut(
     model.setObjective(quicksum(links), "maximize" if tracker.objective.maximize else "minimize")
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # annealing has done better already
     # Zero-half cuts at the root remove the odd cycles of links that half beams would all make by half.
-    model.setParams({"separating/zerohalf/freq": 0, "presolving/maxrestarts": 0})
+    model.setParam("separating/zerohalf/freq", 0)
     if partitions:
         # The cuts are out of sight of whatever looks for symmetry or for independent parts.
         model.setParams(

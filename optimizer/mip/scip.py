@@ -21,6 +21,8 @@ BOUND_SLACK = 0.01
 
 _POLL_S = 0.02
 _GRACE_S = 0.2
+_FREEING_S = 3e-6  # for each variable and constraint
+_INFINITY = 1e20
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -34,6 +36,7 @@ def new_model(seed: int = 0) -> Model:
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setParam("presolving/maxrestarts", 0)
     model.data = []  # the exceptions of callbacks
     return model
 
@@ -54,70 +57,80 @@ def guarded(callback: Method) -> Method:
 
 
 def optimize(model: Model, read_beams: Callable[[Any], list[float]], tracker: Tracker) -> None:
-    """Solve `model`, whose objective is the tracker's, and report solutions and bounds as they come.
+    """Solve and free `model`, whose objective is the tracker's, reporting solutions and bounds as they come.
 
     Returns when SCIP has finished or the tracker is closed, and raises `OutOfTime` at the deadline.
     """
     sign, known = tracker.objective.sign, tracker.value
     model.setObjIntegral()
     model.setObjlimit(known + sign * 0.5)
-    model.setParam("limits/time", min(tracker.remaining_s, 1e9))
-    news = _News(read_beams)
-    model.includeEventhdlr(news, "news", "passes on solutions and bounds")
-    errors = model.data
-    finished = threading.Event()
-
-    def work() -> None:
-        try:
-            model.optimizeNogil()
-            news.status, news.bound = model.getStatus(), model.getDualbound()
-        except Exception as error:
-            errors.append(error)
-        finally:
-            finished.set()
+    freeing_s = _FREEING_S * (model.getNVars() + model.getNConss())
+    model.setParam("limits/time", min(max(tracker.remaining_s - freeing_s, 0.0), 1e9))
+    run = _Run(model, read_beams)
 
     def collect() -> None:
-        bound = -sign * math.inf if news.status == "infeasible" else news.bound
-        if errors:  # after reading the bound, which a failed callback may have spoilt
-            raise errors[0]
-        while not news.solutions.empty():
-            tracker.offer(news.solutions.get())
-        if bound is not None and sign * bound < model.infinity():
+        bound = -sign * math.inf if run.status == "infeasible" else run.bound
+        if run.errors:  # after reading the bound, which a failed callback may have spoilt
+            raise run.errors[0]
+        while not run.solutions.empty():
+            tracker.offer(run.solutions.get())
+        if bound is not None and sign * bound < _INFINITY:
             tracker.tighten(sign * math.floor(max(sign * bound + BOUND_SLACK, sign * known)))
 
-    def stop() -> None:
-        for _ in range(round(_GRACE_S / _POLL_S)):  # an LP solve is deaf, but ends at SCIP's own time limit
-            if not finished.is_set():
-                model.interruptSolve()
-                finished.wait(_POLL_S)
-
     try:
-        threading.Thread(target=work, name="SCIP", daemon=True).start()
-        while not finished.wait(_POLL_S) and not tracker.closed:
+        threading.Thread(target=run.work, name="SCIP", daemon=True).start()
+        while not run.finished.wait(_POLL_S) and not tracker.closed:
             collect()
             tracker.tick()
     finally:
-        stop()
+        run.stop()
         collect()
-    if news.status == "timelimit" and not tracker.closed:
+    if run.status == "timelimit" and not tracker.closed:
         raise OutOfTime
 
 
-class _News(Eventhdlr):
-    """What SCIP's thread leaves for the caller's."""
+class _Run(Eventhdlr):
+    """The work of SCIP's thread, and what it leaves for the caller's."""
 
-    def __init__(self, read_beams: Callable[[Any], list[float]]) -> None:
-        self.read_beams = read_beams
+    def __init__(self, model: Model, read_beams: Callable[[Any], list[float]]) -> None:
+        model.includeEventhdlr(self, "run", "passes on solutions and bounds")
         self.solutions: queue.SimpleQueue[list[float]] = queue.SimpleQueue()
+        self.errors: list[Exception] = model.data
         self.bound: float | None = None
         self.status: str | None = None
+        self.finished = threading.Event()
+        self._read_beams = read_beams
+        self._alive = threading.Lock()
+
+    def work(self) -> None:
+        model = self.model
+        try:
+            model.optimizeNogil()
+            self.status, self.bound = model.getStatus(), model.getDualbound()
+        except Exception as error:
+            self.errors.append(error)
+        finally:
+            with self._alive:
+                model.free()  # the garbage collector cannot see its size, and would leave it for long
+                self.finished.set()
+
+    def stop(self) -> None:
+        """Interrupt SCIP, and wait a moment. An LP solve is deaf, but ends at SCIP's own time limit."""
+        for _ in range(round(_GRACE_S / _POLL_S)):
+            with self._alive:
+                if self.finished.is_set():
+                    return
+                self.model.interruptSolve()
+            self.finished.wait(_POLL_S)
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED, self)
+        # Not DUALBOUNDIMPROVED: it also fires while an unfinished tree is cleared, with a bound that is false.
+        moments = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.FIRSTLPSOLVED | SCIP_EVENTTYPE.LPSOLVED
+        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | moments, self)
 
     @guarded
     def eventexec(self, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            self.solutions.put(self.read_beams(self.model.getBestSol()))
-        else:
+            self.solutions.put(self._read_beams(self.model.getBestSol()))
+        elif self.status is None:
             self.bound = self.model.getDualbound()

@@ -21,7 +21,7 @@ ANTENNAS = {
 def random_network(seed, antenna, nodes=7):
     """By seed: scattered or on a lattice (collinear, co-located), shadowed or not, all on or one off."""
     rng = np.random.default_rng(seed)
-    side_m = Channel().range_m(101 + 2 * antenna.peak_dbi) * rng.uniform(0.3, 1.6)
+    side_m = Channel().range_m(101 + 2 * antenna.peak_dbi) * rng.uniform(0.8, 1.8)
     positions_m = (
         rng.random((nodes, 2)) * side_m if seed % 3 else rng.integers(4, size=(nodes, 2)) * side_m / 4
     )

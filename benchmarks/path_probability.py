@@ -159,7 +159,8 @@ class Benchmark:
         yield "Path probability, 100 uniform nodes, 8 dBm, 30 s", "none: the hardest kind", summary(optima)
 
 
-ROWS = ("reference", "small", "flow", "large", "hard", "thousand", "array", "sparse")
+# "thousand" comes first because a new process inherits its parent's peak memory.
+ROWS = ("thousand", "reference", "small", "flow", "large", "hard", "array", "sparse")
 
 
 def main() -> None:

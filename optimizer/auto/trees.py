@@ -61,9 +61,11 @@ def close_in(
     stride = abs(tracker.bound - tracker.value) / 2
     steps, last_round, kept_share = 0, 0, None
     while not tracker.closed:
-        began, patience = steps, 8.0 * max(last_round, 1000 * sets.nodes)
+        began, patience = steps, 8.0 * max(last_round, 40 * sets.nodes)
         least_stride = max(_LEAST_STRIDE * tracker.value, 1)
-        stride = max(min(stride, abs(tracker.bound - tracker.value)), least_stride)
+        gap, stride = abs(tracker.bound - tracker.value), max(stride, least_stride)
+        if stride > gap - least_stride:  # a sliver left over would cost a whole round
+            stride = gap
         for state in states():
             search = Runner(kernel, state, _bits(sets), tracker)
             if kept_share is not None:

@@ -69,11 +69,12 @@ def total_hops(adjacent: Vector) -> int:
 
 def disjoint_paths(adjacent: Vector, k: int, scratch: Vector) -> int:
     """The sum over pairs of min(k, edge-disjoint paths between them)."""
-    if k == 1:
-        return connected_pairs(adjacent)[0]
-    if k == 2:
-        return _paths_by_bridges(adjacent, scratch)
-    return _paths_by_cuts(adjacent, k, scratch)
+    return connected_pairs(adjacent)[0] + (further_paths(adjacent, k, scratch) if k > 1 else 0)
+
+
+def further_paths(adjacent: Vector, k: int, scratch: Vector) -> int:
+    """The same without each pair's first path, for k of at least 2."""
+    return _paths_by_bridges(adjacent, scratch) if k == 2 else _paths_by_cuts(adjacent, k, scratch)
 
 
 def _paths_by_bridges(adjacent: Vector, scratch: Vector) -> int:
@@ -110,7 +111,7 @@ def _paths_by_bridges(adjacent: Vector, scratch: Vector) -> int:
             scratch[below + above] |= subtree
             scratch[touched + above] |= scratch[touched + node]
         core = scratch[size + scratch[0]]
-        total += core * (core - 1) + found * (found - 1)
+        total += core * (core - 1)
     return total // 2
 
 
@@ -136,7 +137,7 @@ def _paths_by_cuts(adjacent: Vector, k: int, scratch: Vector) -> int:
             if other > node and scratch[parent + other] == sink:
                 scratch[parent + other] = node
     total = 0
-    for level in range(1, most + 1):
+    for level in range(2, most + 1):
         for node in range(nodes):
             scratch[node] = 1
         for node in range(nodes - 1, 0, -1):

@@ -5,7 +5,7 @@ Probing tries each option of a node in that graph, and removes those that cannot
 
 from typing import NamedTuple
 
-from optimizer.kernels.graphs import Vector, connected_pairs, disjoint_paths, lowest
+from optimizer.kernels.graphs import Vector, connected_pairs, further_paths, lowest
 from optimizer.kernels.tree import CURSOR, QUIET, TARGET, WORKING, Tree, advance, drop_dominated
 
 
@@ -51,7 +51,7 @@ def probe(search: Probing, steps: int) -> tuple[int, int]:
 def _start(search: Probing) -> None:
     tree, nodes = search.tree, len(search.adjacent)
     for node in range(nodes):
-        search.adjacent[node] = search.core[nodes + node] = _neighbours(tree, tree.domain, node)
+        search.adjacent[node] = _neighbours(tree, node)
         search.core[node] = tree.domain[node]
     if search.k > 1:
         _peel(tree, search.core, (1 << nodes) - 1)
@@ -77,7 +77,7 @@ def _narrow(search: Probing, core: Vector, node: int, options: int) -> None:
     """Give `node` the domain `options`, and bring the optimistic graph and `core` into line."""
     tree, adjacent = search.tree, search.adjacent
     tree.domain[node] = options
-    changed = adjacent[node] ^ _neighbours(tree, tree.domain, node)
+    changed = adjacent[node] ^ _neighbours(tree, node)
     adjacent[node] ^= changed
     while changed:
         adjacent[lowest(changed)] ^= 1 << node
@@ -87,8 +87,8 @@ def _narrow(search: Probing, core: Vector, node: int, options: int) -> None:
         _peel(tree, core, 1 << node | core[len(adjacent) + node])
 
 
-def _neighbours(tree: Tree, domain: Vector, node: int) -> int:
-    neighbours = 0
+def _neighbours(tree: Tree, node: int) -> int:
+    domain, neighbours = tree.domain, 0
     for way in range(tree.first_way[node], tree.first_way[node + 1]):
         other = tree.neighbour[way]
         neighbours |= (
@@ -99,23 +99,25 @@ def _neighbours(tree: Tree, domain: Vector, node: int) -> int:
 
 def _peel(tree: Tree, core: Vector, waiting: int) -> None:
     """Remove from `core` the options with fewer than two links in it, starting at the nodes `waiting`."""
-    nodes = len(tree.domain)
+    nodes = len(core) // 2
     while waiting:
         node = lowest(waiting)
         waiting &= waiting - 1
-        once = twice = counted = 0
+        options = core[node]
+        once = twice = counted = neighbours = 0
         last = -1
-        for way in range(tree.first_way[node], tree.first_way[node + 1]):
+        for way in range(tree.first_way[node], tree.first_way[node + 1] if options else 0):
             other = tree.neighbour[way]
-            new = tree.mine[way] if tree.theirs[way] & core[other] else 0
+            new = tree.mine[way] & options if tree.theirs[way] & core[other] else 0
             again = counted if other == last else 0
             twice |= once & new & ~again
             once |= new
+            neighbours |= (new != 0) << other
             last, counted = other, new
-        if core[node] & ~twice:
-            core[node] &= twice
-            waiting |= core[nodes + node]
-        core[nodes + node] = _neighbours(tree, core, node)
+        if twice != options:
+            core[node] = twice
+            waiting |= neighbours | 1 << node
+        core[nodes + node] = neighbours
 
 
 def _score(search: Probing, core: Vector) -> int:
@@ -123,8 +125,7 @@ def _score(search: Probing, core: Vector) -> int:
     pairs = connected_pairs(adjacent)[0]
     if search.k == 1:
         return pairs - (pairs == search.most_pairs and _is_known(search))
-    links = core[nodes:]
-    further = disjoint_paths(links, search.k, search.scratch) - connected_pairs(links)[0]
+    further = further_paths(core[nodes:], search.k, search.scratch)
     return min(pairs, search.most_pairs) + min(further, (search.k - 1) * search.most_pairs)
 
 

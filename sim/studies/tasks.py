@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from beamforming import InputError, InputWarning
-from optimizer import solve
+from optimizer import objective_value, solve
 from scenarios import build_scenario
 from sim.engine.network import Network
 from sim.outcomes import Data, optimum_data, protocol_data
@@ -77,4 +77,6 @@ def perform(task: Task, root: Path) -> Data:
     network.run(settings.duration_s)
     connectivity = network.connectivity()
     outcome = protocol_data(network, connectivity)
-    return outcome | ({"disjoint_paths": connectivity.disjoint_paths(task.k)} if task.k else {})
+    return outcome | (
+        {"disjoint_paths": objective_value(connectivity, "k-connected", task.k)} if task.k else {}
+    )

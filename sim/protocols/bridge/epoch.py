@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from sim.protocols.bridge.messages import Hello, Plan, Record, Reply
 
-#: A reply stops adding records once it has this many arcs, which is about 1,000 bytes.
-_ARCS_PER_REPLY = 200
+#: A reply stops adding records once it has this many numbers, which is about 1,000 bytes.
+_NUMBERS_PER_REPLY = 600
 
 
 @dataclass
@@ -41,8 +41,8 @@ class Epoch:
             if record.observer not in self.records:
                 self.records[record.observer] = record
                 self.known |= 1 << record.observer
-                for arc in record.arcs:
-                    self.mentioned |= 1 << arc.neighbour
+                for sighting in record.sightings:
+                    self.mentioned |= 1 << sighting.neighbour
                 self.news_s = now_s
         if reply.plan and reply.plan.rank > self.rank and node in reply.plan.nodes:
             self.plan, self.news_s, self.holding = reply.plan, now_s, False
@@ -51,10 +51,10 @@ class Epoch:
         """What the sender of `hello` lacks, if anything."""
         records: list[Record] = []
         if not (self.holding or hello.holding) and self.known & ~hello.known:
-            arcs = 0
+            numbers = 0
             for record in self.records.values():
-                if arcs < _ARCS_PER_REPLY and not hello.known >> record.observer & 1:
+                if numbers < _NUMBERS_PER_REPLY and not hello.known >> record.observer & 1:
                     records.append(record)
-                    arcs += len(record.arcs)
+                    numbers += sum(1 + len(s.best + s.good + s.usable) for s in record.sightings)
         plan = self.plan if self.rank > hello.rank else None
         return Reply(self.number, tuple(records), plan) if records or plan else None

@@ -3,20 +3,24 @@
 from typing import NamedTuple
 
 
-class Arc(NamedTuple):
-    """The run of a neighbour's beams that reaches the observer. If `alone`, whatever the observer's beam."""
+class Sighting(NamedTuple):
+    """Which of a neighbour's beams reach the observer, in three tiers, each as flat (first, length) runs.
+
+    `best` beams lose next to nothing of the link's margin, `good` ones at most half, and `usable` ones not
+    all of it. So the link works when both ends are good, or when one is best and the other usable.
+    """
 
     neighbour: int
-    first: int
-    length: int
-    alone: bool
+    best: tuple[int, ...]
+    good: tuple[int, ...]
+    usable: tuple[int, ...]
 
 
 class Record(NamedTuple):
     """What one node's survey found."""
 
     observer: int
-    arcs: tuple[Arc, ...]
+    sightings: tuple[Sighting, ...]
 
 
 class Plan(NamedTuple):

@@ -1,7 +1,7 @@
 """The life of a bridge node: announce an epoch, survey, meet the neighbours, hold the agreed beam."""
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import Field
 
@@ -34,7 +34,7 @@ class Bridge(Protocol):
             default=0.05, ge=1e-4, le=1e6, description="length of a meeting of two neighbours"
         )
         patience: int = Field(default=100, ge=1, description="meetings without news before a node moves on")
-        effort: int = Field(default=1000, ge=0, description="annealing moves a node, when planning")
+        effort: int = Field(default=600, ge=0, description="annealing moves a node, when planning")
         expiry_periods: float = Field(
             default=20.0, gt=0, description="silent beacon periods that mean a broken link"
         )
@@ -44,6 +44,9 @@ class Bridge(Protocol):
         refresh_s: float | None = Field(
             default=None, gt=0, description="survey again after holding for this long"
         )
+
+    #: A moving network needs a quicker timetable, at the price of more collisions.
+    changing_defaults: ClassVar[dict[str, Any]] = {"probe_period_s": 0.25, "meeting_s": 0.025, "patience": 70}
 
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)

@@ -31,7 +31,7 @@ def make_plan(records: Mapping[int, Record], beams: int, author: int, effort: in
         if not view.adjacent[a] >> b & 1:
             view.aim(b, a, random)
         new_pairs = _pairs(new_groups := _components(view.adjacent))
-        temperature = len(ids) * 0.3 * (1 - move / moves) + 0.5
+        temperature = len(ids) * 0.7 * (1 - move / moves) + 0.5
         if new_pairs >= pairs or random.random() < math.exp((new_pairs - pairs) / temperature):
             pairs, groups = new_pairs, new_groups
             if pairs > best_pairs:
@@ -46,47 +46,52 @@ def make_plan(records: Mapping[int, Record], beams: int, author: int, effort: in
 
 
 class _View:
-    """The known links, and those that a choice of beams makes. A beam is known by the nodes it covers."""
+    """The known links, and those that a choice of beams makes.
+
+    A beam is known by its cover: the nodes for which it is best, good and usable, as three masks end to end.
+    """
 
     def __init__(self, records: Mapping[int, Record], ids: list[int], beams: int) -> None:
+        self._count = count = len(ids)
         index = {node: place for place, node in enumerate(ids)}
-        arcs = {
-            (index[arc.neighbour], index[record.observer]): arc
+        sightings = {
+            (index[sighting.neighbour], index[record.observer]): sighting
             for record in records.values()
-            for arc in record.arcs
-            if arc.neighbour in index
+            for sighting in record.sightings
+            if sighting.neighbour in index
         }
-        self.possible = [0] * len(ids)
-        self._reaches_alone = [0] * len(ids)
-        self._reached_alone = [0] * len(ids)
+        self.possible = [0] * count
         covered = [[0] * beams for _ in ids]
-        for (node, other), arc in arcs.items():
-            if (other, node) in arcs:
+        for (node, other), sighting in sightings.items():
+            if (other, node) in sightings:
                 self.possible[node] |= 1 << other
-                self._reaches_alone[node] |= arc.alone << other
-                self._reached_alone[other] |= arc.alone << node
-                for beam in range(arc.first, arc.first + arc.length):
-                    covered[node][beam % beams] |= 1 << other
+                for tier, runs in enumerate((sighting.best, sighting.good, sighting.usable)):
+                    for first, length in zip(runs[::2], runs[1::2], strict=True):
+                        for beam in range(first, first + length):
+                            covered[node][beam] |= 1 << tier * count + other
         self.options = [_maximal(by_beam) for by_beam in covered]
-        self.covers = [0] * len(ids)
-        self.adjacent = [0] * len(ids)
-        self._covered_by = [0] * len(ids)
+        self.covers = [0] * count
+        self.adjacent = [0] * count
+        #: The other nodes' covers of each node, with the tiers in reverse: what each needs of this one.
+        self._needs = [0] * count
         for node, options in enumerate(self.options):
             self.turn(node, max(options, key=int.bit_count))
 
     def aim(self, node: int, target: int, random: Random) -> None:
-        self.turn(node, random.choice([cover for cover in self.options[node] if cover >> target & 1]))
+        """Turn to a beam that is best, or good, for `target`."""
+        bit = target + self._count * random.getrandbits(1)
+        self.turn(node, random.choice([cover for cover in self.options[node] if cover >> bit & 1]))
 
     def turn(self, node: int, cover: int) -> None:
-        bit = 1 << node
-        for other in _members(cover ^ self.covers[node]):
-            self._covered_by[other] ^= bit
+        count = self._count
+        for bit in _members(cover ^ self.covers[node]):
+            tier, other = divmod(bit, count)
+            self._needs[other] ^= 1 << (2 - tier) * count + node
         self.covers[node] = cover
-        adjacent = cover & self._reaches_alone[node] | self._covered_by[node] & (
-            cover | self._reached_alone[node]
-        )
+        met = cover & self._needs[node]
+        adjacent = (met | met >> count | met >> 2 * count) & self.possible[node]
         for other in _members(adjacent ^ self.adjacent[node]):
-            self.adjacent[other] ^= bit
+            self.adjacent[other] ^= 1 << node
         self.adjacent[node] = adjacent
 
 

@@ -1,5 +1,6 @@
 """Finding the links that need both ends to aim: one end sweeps quickly while the other listens."""
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -9,8 +10,9 @@ import numpy as np
 
 from beamforming import Antenna
 from sim.engine.radio import Radio, Steps
-from sim.protocols.bridge.messages import Arc, Probe, Record
+from sim.protocols.bridge.messages import Probe, Record, Sighting
 
+_LITTLE_DB = 0.5
 _BEAMS_PER_LOBE = 6
 _MOST_LISTENING_BEAMS = 72
 
@@ -23,8 +25,6 @@ class Dial(NamedTuple):
     lobes: int
     #: A sweep probes every so many beams, and successive passes fill in the rest.
     stride: int
-    #: The most that a wrong beam can cost.
-    depth_db: float
 
 
 @lru_cache(maxsize=16)
@@ -34,7 +34,7 @@ def dial_of(antenna: Antenna) -> Dial:
     count = min(antenna.directions or math.inf, max(lobes, 12) * _BEAMS_PER_LOBE)
     beams_deg = tuple(antenna.nearest_beam_deg(360 * index / count) for index in range(int(count)))
     stride = 2 if count >= lobes * _BEAMS_PER_LOBE else 1
-    return Dial(beams_deg, min(lobes, len(beams_deg)), stride, float(gains_dbi.max() - gains_dbi.min()))
+    return Dial(beams_deg, min(lobes, len(beams_deg)), stride)
 
 
 class Survey:
@@ -79,24 +79,34 @@ class Survey:
         self._margins_db.pop(neighbour, None)
 
     def record(self) -> Record:
-        return Record(self._radio.id, tuple(map(self._arc, self.best)))
+        return Record(self._radio.id, tuple(map(self._sighting, self.best)))
 
-    def _arc(self, neighbour: int) -> Arc:
-        """The beams around the best that cost at most half the margin, leaving half for the other end."""
-        margins_db, count = self._margins_db[neighbour], len(self._dial.beams_deg)
-        peak = max(margins_db, key=margins_db.__getitem__)
-        good = {beam: margin for beam, margin in margins_db.items() if 2 * margin >= margins_db[peak]}
+    def _sighting(self, neighbour: int) -> Sighting:
+        margins_db = _without_holes(self._margins_db[neighbour], self._dial)
+        peak_db = max(margins_db)
+        little_db = min(_LITTLE_DB, peak_db / 2)
+        tiers = peak_db - little_db, peak_db / 2, little_db
+        return Sighting(neighbour, *(_runs([margin >= least for margin in margins_db]) for least in tiers))
 
-        def extent(direction: int) -> int:
-            """How far good beams go from the peak, stepping over a lost probe."""
-            reached = 0
-            for step in range(1, count):
-                if step - reached > 2 * self._dial.stride:
-                    break
-                if (peak + direction * step) % count in good:
-                    reached = step
-            return reached
 
-        before = extent(-1)
-        alone = min(good.values()) >= self._dial.depth_db
-        return Arc(neighbour, (peak - before) % count, min(before + 1 + extent(1), count), alone)
+def _without_holes(heard_db: dict[int, float], dial: Dial) -> list[float]:
+    """The margin on every beam. A short dip in a flat stretch of the pattern is put down to lost probes."""
+    count = len(dial.beams_deg)
+    margins_db = [heard_db.get(beam, -math.inf) for beam in range(count)]
+    for beam, level_db in heard_db.items():
+        for span in range(2, 2 * dial.stride + 1):
+            if abs(heard_db.get((beam + span) % count, math.inf) - level_db) < 1e-6:
+                for inner in range(beam + 1, beam + span):
+                    margins_db[inner % count] = max(margins_db[inner % count], level_db)
+    return margins_db
+
+
+def _runs(chosen: list[bool]) -> tuple[int, ...]:
+    runs: list[int] = []
+    first = 0
+    for is_chosen, run in itertools.groupby(chosen):
+        length = len(list(run))
+        if is_chosen:
+            runs += first, length
+        first += length
+    return tuple(runs)

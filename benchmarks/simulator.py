@@ -141,9 +141,7 @@ def fresh(work, *arguments, repeats: int = 3):
 
 def main() -> None:
     rival = {nodes: fresh(wsn, nodes, repeats=3 if nodes == 100 else 1) for nodes in (100, 1000)}
-    print(
-        "| Simulator | Nodes | Beacons a second | × wsnsimpy | Time a beacon, × 100 nodes | Set-up | Peak memory |"
-    )
+    print("| Simulator | Nodes | Beacons a second | × wsnsimpy | Relative time | Set-up | Peak memory |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     rows = {
         "wsnsimpy": rival,

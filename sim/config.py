@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from beamforming import InputError
+from beamforming.errors import warn
 from scenarios.text import read_text
 from scenarios.validation import flag
 from sim.protocols.loading import split_spec
@@ -29,6 +30,9 @@ def read_config(path: str) -> dict[str, Any]:
         raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
     if is_json and isinstance(table.get("settings"), dict):
         table = table["settings"] | {key: table[key] for key in STUDY_KEYS if key in table}
+
+    if not table:
+        warn(f"{path} holds no settings, so the defaults apply")
 
     folder = Path() if is_json else Path(path).parent
     values: dict[str, Any] = {}

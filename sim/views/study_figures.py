@@ -52,7 +52,9 @@ def draw_means(ax: Any, points: list[Data], axis: str | None) -> None:
         draw([end["low"] for end in ends], len(names), label=name, color="black", marker="o")
         if any(end["low"] != end["high"] for end in ends):
             draw([end["high"] for end in ends], len(names), label="its bound", color="#777", marker="_")
-    ax.set(xlabel=axis or "", ylabel="mean path probability (95% CI)", ylim=(0, 1.03))
+    ax.set(
+        xlabel=(axis or "").removeprefix("params."), ylabel="mean path probability (95% CI)", ylim=(0, 1.03)
+    )
     ax.grid(axis="y")
 
 

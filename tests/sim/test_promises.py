@@ -1,0 +1,47 @@
+"""What users have stored keeps opening, and the manual names the whole public interface."""
+
+import importlib
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from sim import Settings, open_study
+from tests.sim.support import ROOT
+
+STORED = ROOT / "tests/sim/stored"
+REFERENCE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+
+
+def field_paths(data, path=""):
+    if not isinstance(data, dict):
+        return {path}
+    return {path}.union(*(field_paths(value, f"{path}/{name}") for name, value in data.items()))
+
+
+def test_a_result_of_schema_1_runs_again_with_all_its_fields(cli):
+    old = json.loads((STORED / "result-1.json").read_text())
+    new = json.loads(cli("--json - --config", STORED / "result-1.json").out)
+    assert field_paths(old) <= field_paths(new)
+    assert old["settings"].items() <= new["settings"].items()
+    assert new["optimum"]["value"] == old["optimum"]["value"]
+
+
+def test_a_study_of_format_1_opens_whole(cli, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.sqlite")) as db:
+        db.executescript((STORED / "study-1.sql").read_text())
+        outcomes = [json.loads(text) for (text,) in db.execute("SELECT outcome FROM runs")]
+    rows = open_study(tmp_path / "old.sqlite")["rows"]
+    assert len(rows) == len(outcomes) == 6
+    assert all(any(outcome.items() <= row.items() for row in rows) for outcome in outcomes)
+    assert cli("--open old.sqlite --out out").status == 0
+
+
+@pytest.mark.parametrize("package", ["beamforming", "scenarios", "optimizer", "sim"])
+def test_the_reference_lists_every_public_name(package):
+    assert not [name for name in importlib.import_module(package).__all__ if f"`{name}`" not in REFERENCE]
+
+
+def test_the_reference_lists_every_setting():
+    assert not [name for name in Settings.model_fields if f"| `{name}` |" not in REFERENCE]

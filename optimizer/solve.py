@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from numbers import Integral, Real
 
 import numpy as np
@@ -72,49 +71,43 @@ def solve(
         raise InputError(f"the optimum for {type(snapshot.antenna).__name__} needs a number of directions")
     k, seed = int(k), int(seed)
     beams = [_checked_start(start, len(snapshot)) for start in starts]
-    if solver != "auto":
-        refuse_if_too_large(snapshot, goal, k, solver)
+    stages = _stages(goal, k, solver)
+    trackers: list[Tracker] = []
 
-    def begin(stage: Objective, limit_s: float, earlier: Tracker | None = None) -> Tracker:
-        return Tracker(
+    def begin(stage: Objective, share: float) -> Tracker:
+        earlier = trackers[-1] if trackers else None
+        if solver != "auto" and not earlier:
+            refuse_if_too_large(snapshot, goal, k, solver)
+        tracker = Tracker(
             snapshot,
             stage,
             bound=first_bound(snapshot, stage, k, earlier.pairs if earlier else 0),
-            time_limit_s=limit_s,
+            time_limit_s=share * time_limit_s,
             k=k,
             beams_deg=earlier.beams_deg if earlier else next(iter(beams), None),
-            progress=progress,
             started=started,
         )
+        for start in beams:
+            tracker.offer(start)
+        return tracker
 
-    @cache
-    def problem() -> Problem:
-        return Problem(snapshot, last.tick)
-
-    def run(tracker: Tracker) -> bool:
-        """Work on one stage, and say whether Ctrl-C ended it."""
+    problem, interrupted = None, False
+    while len(trackers) < len(stages):  # after Ctrl-C too, each stage needs its first value and bound
         try:
-            for start in beams:
-                tracker.offer(start)
-            tracker.report()
-            with suppress(OutOfTime):
+            trackers.append(tracker := begin(*stages[len(trackers)]))
+            if not interrupted:
+                tracker.progress = progress
+                tracker.report()
                 if not tracker.closed:
-                    _close(problem(), tracker, solver, seed, first.bound)
+                    tracker.tick()
+                    problem = problem or Problem(snapshot, tracker.tick)
+                    _close(problem, tracker, solver, seed, trackers[0].bound)
+        except OutOfTime:
+            pass
         except KeyboardInterrupt:
-            return True
-        return False
+            interrupted = True
 
-    # The most pairs also bound each level of k-connected, which the auto solver makes use of.
-    if goal.pairs_first or (goal is K_CONNECTED and solver == "auto"):
-        share = FIRST_STAGE_SHARE if goal.pairs_first or k == 1 else 1 / 4
-        first = last = begin(PATH_PROBABILITY, share * time_limit_s)
-        interrupted = run(first)
-        last = begin(goal, time_limit_s, first)
-        interrupted = interrupted or run(last)
-    else:
-        first = last = begin(goal, time_limit_s)
-        interrupted = run(last)
-
+    first, last = trackers[0], trackers[-1]
     pairs_bound = first.bound if goal.pairs_first or goal is PATH_PROBABILITY else None
     return Optimum(
         objective=objective,
@@ -129,6 +122,15 @@ def solve(
         interrupted=interrupted,
         directions=snapshot.antenna.directions,
     )
+
+
+def _stages(goal: Objective, k: int, solver: str) -> list[tuple[Objective, float]]:
+    """Each stage, with the share of the time limit by which it ends."""
+    if goal.pairs_first:
+        return [(PATH_PROBABILITY, FIRST_STAGE_SHARE), (goal, 1)]
+    if goal is K_CONNECTED and solver == "auto":  # the most pairs bound each of its k levels
+        return [(PATH_PROBABILITY, 1 if k == 1 else 1 / 4), (goal, 1)]
+    return [(goal, 1)]
 
 
 def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, most_pairs: int) -> None:

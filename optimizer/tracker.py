@@ -53,7 +53,7 @@ class Tracker:
         self.k = k
         self.bound = bound
         self.time_limit_s = time_limit_s
-        self._progress = progress
+        self.progress = progress
         self._started = time.monotonic() if started is None else started
         self._reported_s = -REPORT_INTERVAL_S
         beams = self._steerable(np.zeros(len(snapshot)) if beams_deg is None else beams_deg)
@@ -128,8 +128,8 @@ class Tracker:
 
     def report(self) -> None:
         self._reported_s = self.seconds
-        if self._progress is not None:
-            self._progress(Progress(self.objective.name, self.value, self.bound, self._reported_s))
+        if self.progress is not None:
+            self.progress(Progress(self.objective.name, self.value, self.bound, self._reported_s))
 
     def _measure(self, network: Connectivity) -> int:
         began = time.monotonic()

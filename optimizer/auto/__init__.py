@@ -27,10 +27,11 @@ def optimize(problem: Problem, tracker: Tracker, seed: int, most_pairs: int) -> 
     if objective is K_CONNECTED:
         tracker.tighten(tracker.k * most_pairs)
     sweeper = Sweeper(problem, tracker, seed)
-    if not tracker.closed:
+    fits = model_size(problem.snapshot, DEGREE, 1, "flow") <= MOST_TO_SOLVE
+    while not tracker.closed:
         sweeper.sweep()
-    while model_size(problem.snapshot, DEGREE, 1, "flow") > MOST_TO_SOLVE and not tracker.closed:
-        sweeper.sweep()
+        if fits:
+            break
     if tracker.closed:
         return
     sets = BeamSets(problem, dominated=objective is MIN_LINKS, check=tracker.tick)

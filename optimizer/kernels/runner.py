@@ -1,5 +1,6 @@
 """Running a kernel in slices short enough for the time limit, and as machine code once that pays."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from optimizer.tracker import Tracker
 WORD_BITS = 62
 
 _SLICE_S = 0.02
+_MOST_INTERPRETED_STEPS = 32  # in a slice: cheap steps may be followed by costly ones
 _WORTH_LOADING_S = 0.3  # of interpreting, in all; Numba takes longer than that to import
 _TIME_TO_LOAD_S = 2.0
 _COMPILE = "import sys; sys.path[:] = sys.argv[1:]; from optimizer.kernels.compiled import main; main()"
@@ -38,7 +40,7 @@ class Runner(Generic[State]):
         self._kernel = kernel
         self._tracker = tracker
         self._compiler = _compiler(kernel) if bits <= WORD_BITS else None
-        self._slice = 1
+        self._slice, self._longest_slice = 1, _MOST_INTERPRETED_STEPS
         self.state = state
         self.steps = 0
         if not self._switch():
@@ -59,7 +61,7 @@ class Runner(Generic[State]):
             if took_s > _SLICE_S:
                 self._slice = max(done // 2, 1)
             elif done == self._slice:
-                self._slice += done // 2 + 1
+                self._slice = min(done + done // 2 + 1, self._longest_slice)
             if self._compiler:
                 self._compiler.interpreted_s += took_s
         return outcome
@@ -69,6 +71,7 @@ class Runner(Generic[State]):
         compiled = self._compiler.poll(self.state, self._tracker.remaining_s) if self._compiler else None
         if compiled:
             self._kernel, self._compiler, self.state = compiled, None, _convert(self.state, _array)
+            self._longest_slice = sys.maxsize
         return compiled is not None
 
 
@@ -90,9 +93,7 @@ class _Compiler:
             if wanted and remaining_s > _TIME_TO_LOAD_S and not (self._compiled or self._given_up or waiting):
                 try:
                     self._load(_convert(state, lambda vector: _array(vector[:1])))
-                except (
-                    Exception
-                ) as error:  # such as a Numba that does not match NumPy, or no folder to cache in
+                except Exception as error:  # a Numba that does not match NumPy, or no folder to cache in
                     self._given_up = True
                     message = f"the optimizer runs uncompiled, and far slower: {error}"
                     warnings.warn(message, RuntimeWarning, stacklevel=1)
@@ -114,6 +115,8 @@ class _Compiler:
 
 
 _compiler = cache(_Compiler)
+if hasattr(os, "register_at_fork"):  # a forked process cannot wait for its parent's child
+    os.register_at_fork(after_in_child=_compiler.cache_clear)
 
 
 def _array(vector: Any) -> Any:

@@ -32,13 +32,14 @@ def branch_and_cut(
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # annealing has done better already
     # Zero-half cuts at the root remove the odd cycles of links that half beams would all make by half.
     model.setParam("separating/zerohalf/freq", 0)
+    model.setParam("separating/maxrounds", 1)  # below the root
     if partitions:
         # The cuts are out of sight of whatever looks for symmetry or for independent parts.
         model.setParams(
             {"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
         )
         model.setParams({"constraints/components/maxprerounds": 0, "constraints/components/propfreq": -1})
-        handler = _Connected(steering, links, partitions)
+        handler = _Connected(steering, links, partitions, Relays(sets, tracker.tick))
         model.includeConshdlr(
             handler,
             "connected",
@@ -57,11 +58,11 @@ class _Connected(Conshdlr):
     """One of the partitions is chosen, and each of its components is connected."""
 
     def __init__(
-        self, steering: OptionSteering, links: list[Any], partitions: Sequence[Sequence[int]]
+        self, steering: OptionSteering, links: list[Any], partitions: Sequence[Sequence[int]], relays: Relays
     ) -> None:
         model, sets = steering.model, steering.sets
         self._sets, self._partitions, self._links = sets, partitions, links
-        self._relays = Relays(sets)
+        self._relays = relays
         self._elements = [x for takes in steering.takes for x in takes] + links
         self._chosen = [model.addVar(vtype="B") for _ in partitions]
         model.addCons(quicksum(self._chosen) == 1)

@@ -5,7 +5,7 @@ little. Here a path runs through options as well as links, entering and leaving 
 option. Any set of options and links that blocks all such paths between two nodes must hold one that is used.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from typing import Any
 
@@ -28,11 +28,12 @@ class Relays:
     Gate g leads from vertex 2g to 2g + 1. After the gates' vertices, each node has a source and a sink.
     """
 
-    def __init__(self, sets: BeamSets) -> None:
+    def __init__(self, sets: BeamSets, check: Callable[[], object]) -> None:
         first = [0, *accumulate(len(options) for options in sets.options)]
         element = list(range(first[-1]))
         arcs = []
         for index, (a, b, steps) in enumerate(sets.links):
+            check()
             for at_a, at_b in steps:
                 ends = [first[a] + i for i in members(at_a)], [first[b] + i for i in members(at_b)]
                 for tails, heads in ends, ends[::-1]:

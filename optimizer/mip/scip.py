@@ -124,7 +124,7 @@ class _Run(Eventhdlr):
             self.finished.wait(_POLL_S)
 
     def eventinit(self) -> None:
-        # Not DUALBOUNDIMPROVED: it also fires while an unfinished tree is cleared, with a bound that is false.
+        # Not DUALBOUNDIMPROVED: it also fires, with a false bound, while an unfinished tree is cleared.
         moments = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.FIRSTLPSOLVED | SCIP_EVENTTYPE.LPSOLVED
         self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | moments, self)
 

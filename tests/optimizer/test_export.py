@@ -1,5 +1,5 @@
 import pytest
-from pyscipopt import Model
+from pyscipopt import SCIP_PARAMSETTING, Model
 
 from beamforming import Connectivity, InputError, Snapshot
 from optimizer import OBJECTIVES, export_model, objective_value
@@ -11,6 +11,8 @@ CASE = reference("exhaustive")[0]
 def read_and_solve(path):
     model = Model()
     model.hideOutput()
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.readProblem(str(path))
     model.optimize()
     assert model.getStatus() == "optimal"

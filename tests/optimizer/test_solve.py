@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +63,22 @@ def test_never_worse_than_a_start(objective):
     best = solve(snapshot, objective)
     starts = iter([[90.0] * 7, best.beams_deg, [400.0] * 7])
     assert solve(snapshot, objective, starts=starts, time_limit_s=1e-9).value == best.value
+
+
+@pytest.mark.parametrize("objective", ["min-hops", "k-connected"])
+@pytest.mark.parametrize("call", [1, 2, 3, 4])
+def test_ctrl_c_while_a_stage_begins_loses_no_start(monkeypatch, objective, call):
+    snapshot, measure, calls = SMALL["snapshot"], Tracker._measure, count(1)
+    starts = [solve(snapshot, name).beams_deg for name in ("min-links", objective)]
+
+    def interrupted(tracker, network):
+        if next(calls) == call:
+            raise KeyboardInterrupt
+        return measure(tracker, network)
+
+    monkeypatch.setattr(Tracker, "_measure", interrupted)
+    optimum = solve(snapshot, objective, starts=starts)
+    assert (optimum.interrupted, optimum.value) == (True, SMALL[FIELDS[objective]])
 
 
 def test_starts_are_turned_into_the_steering_set():

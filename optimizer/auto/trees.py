@@ -58,7 +58,7 @@ def close_in(
     Values here are signed, so that more is better.
     """
     sign = tracker.objective.sign
-    stride = abs(tracker.bound - tracker.value) / 2
+    stride = abs(tracker.bound - tracker.value) / 4
     steps, last_round, kept_share = 0, 0, None
     while not tracker.closed:
         began, patience = steps, 8.0 * max(last_round, 40 * sets.nodes)

@@ -22,7 +22,7 @@ WORD_BITS = 62
 _SLICE_S = 0.02
 _MOST_INTERPRETED_STEPS = 32  # in a slice: cheap steps may be followed by costly ones
 _WORTH_LOADING_S = 0.3  # of interpreting, in all; Numba takes longer than that to import
-_TIME_TO_LOAD_S = 2.0
+_TIME_TO_LOAD_S = 0.7
 _COMPILE = "import sys; sys.path[:] = sys.argv[1:]; from optimizer.kernels.compiled import main; main()"
 
 State = TypeVar("State")

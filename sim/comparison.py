@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from beamforming import Connectivity, Snapshot
-from optimizer import Progress, objective_value, solve
+from beamforming import Connectivity, Keyhole, Omni
+from optimizer import Progress, objective_value
 from scenarios import Scenario, build_scenario
 from sim.engine.network import Network
 from sim.engine.protocol import Protocol
@@ -15,6 +15,7 @@ from sim.outcomes import (
     SCHEMA,
     Data,
     antenna_data,
+    check_solver,
     common_duration_s,
     network_data,
     optimum_data,
@@ -25,7 +26,6 @@ from sim.replay import Recorder, replay_instants
 from sim.settings import Settings
 
 _PROGRESS_STEPS = 100
-_NO_TIME_S = 1e-6
 _SAMPLED = ("connected_pairs", "path_probability", "links", "value")
 _SAMPLED_PROTOCOL = (*_SAMPLED, "gap")
 _SAMPLED_OPTIMUM = (*_SAMPLED, "status", "bound", "path_probability_bound")
@@ -50,8 +50,7 @@ def compare(
     entrants = line_up(settings, settings.protocol if protocols is None else protocols)
     settings = settings.changed(protocol=[entrant.spec for entrant in entrants])
     job = _Job(settings, scenario or build_scenario(settings), trace, replay, progress)
-    if settings.solves and settings.solver != "auto":  # a refusal should come before the simulations
-        job.solve(job.scenario.start, _NO_TIME_S)
+    check_solver(settings, job.scenario.start)
 
     replays: Data = {}
     runs = {entrant.name: job.simulate(entrant, replays) for entrant in entrants}
@@ -139,30 +138,14 @@ class _Job:
                 starts = previous + [outcome["beams_deg"] for outcome in outcomes if not outcome["baseline"]]
                 left_s = 0.0 if interrupted else began_s + limit_s - time.monotonic()
                 snapshot = self.scenario.snapshot(moment["time_s"] or 0.0)
-                optimum = self.solve(snapshot, left_s / (len(moments) - index), starts, show)
+                optimum = optimum_data(self.settings, snapshot, left_s / (len(moments) - index), starts, show)
+                optimum |= network_data(Connectivity(snapshot, optimum["beams_deg"]))
                 interrupted = optimum["interrupted"] = interrupted or optimum["interrupted"]
                 moment["optimum"], previous = optimum, [optimum["beams_deg"]]
                 for outcome in outcomes:
-                    outcome["gap"] = gap(outcome, optimum, self.settings.antenna)
-
-    def solve(
-        self,
-        snapshot: Snapshot,
-        limit_s: float,
-        starts: Sequence[list[float]] = (),
-        show: Callable[[Progress], None] | None = None,
-    ) -> Data:
-        settings = self.settings
-        optimum = solve(
-            snapshot,
-            settings.objective,
-            k=settings.k,
-            solver=settings.solver,
-            time_limit_s=max(limit_s, _NO_TIME_S),
-            starts=starts,
-            progress=show,
-        )
-        return optimum_data(optimum, snapshot) | network_data(Connectivity(snapshot, optimum.beams_deg))
+                    outcome["gap"] = gap(
+                        outcome, optimum, patterned=not isinstance(snapshot.antenna, (Keyhole, Omni))
+                    )
 
 
 def _even_steps(end_s: float, count: int) -> list[float]:

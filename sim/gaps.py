@@ -10,7 +10,7 @@ def standing(outcome: Data, objective: str) -> tuple[int, int]:
     return outcome["connected_pairs"] * goal.pairs_first, outcome["value"] * (1 if goal.maximize else -1)
 
 
-def gap(protocol: Data, optimum: Data, antenna: str) -> Data | None:
+def gap(protocol: Data, optimum: Data, patterned: bool) -> Data | None:
     """`low` is measured from the best known configuration and `high` from the bound, both in `unit`.
 
     Under an objective that puts pairs first, `first_stage` is "lost" if the protocol connects fewer pairs,
@@ -18,11 +18,12 @@ def gap(protocol: Data, optimum: Data, antenna: str) -> Data | None:
     known. Where less is better, the gap is the excess over the optimum.
 
     A baseline has another antenna, for which the bound does not hold. It is set against the keyhole's
-    optimum, as the paper's point of reference, unless it is the better of the two; and against no other.
+    optimum, as the paper's point of reference, unless it is the better of the two; and never against
+    that of a `patterned` antenna.
     """
     goal = OBJECTIVES[optimum["objective"]]
     ahead = standing(protocol, goal.name) > standing(optimum, goal.name)
-    if protocol["baseline"] and (ahead or antenna not in ("keyhole", "omni")):
+    if protocol["baseline"] and (ahead or patterned):
         return None
     if ahead:
         raise AssertionError(f"a protocol is ahead of the best known configuration: {protocol}, {optimum}")

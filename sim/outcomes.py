@@ -1,6 +1,7 @@
 """A finished simulation or optimization as plain data, for single runs and studies alike."""
 
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from beamforming import Antenna, Connectivity, Snapshot
 from beamforming.errors import warn
-from optimizer import OBJECTIVES, Optimum
+from optimizer import OBJECTIVES, Progress, solve
 from scenarios import Scenario
 from sim.engine.network import Network
 from sim.settings import Settings
@@ -18,6 +19,7 @@ SCHEMA = 1
 #: JSON-ready data.
 Data = dict[str, Any]
 
+_NO_TIME_S = 1e-6
 _ENDLESS_S = 120.0
 _LONGEST_S = 900.0
 _AFTER_LAST_SWITCH_S = 60.0
@@ -51,8 +53,29 @@ def protocol_data(network: Network, connectivity: Connectivity) -> Data:
     }
 
 
-def optimum_data(optimum: Optimum, snapshot: Snapshot) -> Data:
-    """The optimum with its metrics. `path_probability_bound` is None unless the objective bounds it."""
+def check_solver(settings: Settings, snapshot: Snapshot) -> None:
+    """Raise now what `optimum_data` would only after the simulations: that the model is too large."""
+    if settings.solves and settings.solver != "auto":
+        optimum_data(settings, snapshot, 0.0)
+
+
+def optimum_data(
+    settings: Settings,
+    snapshot: Snapshot,
+    limit_s: float,
+    starts: Sequence[list[float]] = (),
+    progress: Callable[[Progress], None] | None = None,
+) -> Data:
+    """Solve `snapshot`. `path_probability_bound` is None unless the objective bounds it."""
+    optimum = solve(
+        snapshot,
+        settings.objective,
+        k=settings.k,
+        solver=settings.solver,
+        time_limit_s=max(limit_s, _NO_TIME_S),
+        starts=starts,
+        progress=progress,
+    )
     connectivity = Connectivity(snapshot, optimum.beams_deg)
     bound = None
     if optimum.pairs_bound is not None:

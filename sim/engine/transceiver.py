@@ -14,6 +14,16 @@ QUEUE_LENGTH = 1024
 MAX_BACKOFFS = 8
 
 
+class _Done(Event):
+    """The end of a frame or a turn. If nobody waits for it, it need not pass through SimPy's queue."""
+
+    def settle(self, success: bool) -> None:
+        if self.callbacks:
+            self.succeed(success)
+        else:
+            self._ok, self._value, self.callbacks = True, success, None  # type: ignore[assignment]
+
+
 class Transceiver:
     """Serves one node from when it is switched on until `stop`."""
 
@@ -28,7 +38,7 @@ class Transceiver:
         self._steering = max(ticks(settings.steering_time_s), 1)
         self._ticks_per_byte = 8 * TICKS_PER_S / settings.bit_rate_bps
         #: (event, payload, size) for a frame and (event, beam, 0) for a turn. The first is under way.
-        self._jobs: deque[tuple[Event, Any, int]] = deque()
+        self._jobs: deque[tuple[_Done, Any, int]] = deque()
         self._backoffs = 0
         self.on = True
 
@@ -60,7 +70,7 @@ class Transceiver:
             self._jobs.popleft()[0].succeed(False)
 
     def _queue(self, content: Any, size_bytes: int) -> Event:
-        done = Event(self._timeline.env)
+        done = _Done(self._timeline.env)
         if not self.on:
             return done.succeed(False)
         self._jobs.append((done, content, size_bytes))
@@ -103,7 +113,7 @@ class Transceiver:
 
     def _complete(self, success: bool) -> None:
         self._backoffs = 0
-        self._jobs.popleft()[0].succeed(success)
+        self._jobs.popleft()[0].settle(success)
 
     def _drop(self, cause: str) -> None:
         self._medium.counters.drops[cause] += 1

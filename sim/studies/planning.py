@@ -12,7 +12,7 @@ from beamforming import InputError
 from scenarios import ScenarioSettings, build_scenario
 from sim.engine.settings import EngineSettings
 from sim.lineup import Entrant, line_up
-from sim.outcomes import Data, common_duration_s
+from sim.outcomes import Data, check_solver, common_duration_s
 from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
 from sim.settings import Settings, field_name, flatten
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
@@ -60,6 +60,7 @@ class Plan:
         settings = base.changed(**{**plain, "params": base.params | params})
         dump = settings.model_dump(mode="json")
         first = build_scenario(settings)
+        check_solver(settings, first.start)
         ending = {"duration_s": common_duration_s(settings, first)}
         files = {name: self._ship(path, False) for name, path in settings.input_files().items()}
         scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}

@@ -30,8 +30,9 @@ _CONFIGURATION = (
 def study_result(plan: Data, store: Store) -> Data:
     """`status` is "ok", "failed" or "missing" for a protocol; an optimum has its own in place of "ok"."""
     rows: list[Data] = []
-    by_snapshot: defaultdict[str, list[tuple[Data, str]]] = defaultdict(list)
+    by_snapshot: defaultdict[str, list[tuple[Data, bool]]] = defaultdict(list)
     for index, point in enumerate(plan["points"]):
+        patterned = point["settings"]["antenna"] not in ("keyhole", "omni")
         metric = _METRIC_OF_UNIT[OBJECTIVES[point["settings"]["objective"]].unit]
         for run in point["runs"]:
             for name, key in run["keys"].items():
@@ -42,7 +43,7 @@ def study_result(plan: Data, store: Store) -> Data:
                 if outcome:
                     row |= outcome if name == "optimum" else outcome | {"value": outcome[metric]}
                     if "optimum" in run["keys"]:
-                        by_snapshot[run["keys"]["optimum"]].append((row, point["settings"]["antenna"]))
+                        by_snapshot[run["keys"]["optimum"]].append((row, patterned))
     for group in by_snapshot.values():
         _add_gaps([row for row, _ in group], group[0][1])
 
@@ -56,7 +57,7 @@ def study_result(plan: Data, store: Store) -> Data:
     return {"schema": SCHEMA, **kept, "points": points, "rows": rows}
 
 
-def _add_gaps(rows: list[Data], antenna: str) -> None:
+def _add_gaps(rows: list[Data], patterned: bool) -> None:
     """Compare the rows of one snapshot. It was solved without the protocols' beams, so one may be ahead."""
     optima = [row for row in rows if row["name"] == "optimum"]
     protocols = [row for row in rows if row["name"] != "optimum"]
@@ -75,4 +76,4 @@ def _add_gaps(rows: list[Data], antenna: str) -> None:
         if standing(best, goal.name) == standing(limit, goal.name):
             optimum["status"] = "optimal"
     for row in protocols:
-        row["gap"] = gap(row, optima[0], antenna)
+        row["gap"] = gap(row, optima[0], patterned)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from beamforming import InputError, InputWarning
-from optimizer import objective_value, solve
+from optimizer import objective_value
 from scenarios import build_scenario
 from sim.engine.network import Network
 from sim.outcomes import Data, optimum_data, protocol_data
@@ -60,15 +60,7 @@ def perform(task: Task, root: Path) -> Data:
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once, when planning
         scenario = build_scenario(settings)
     if task.protocol is None:
-        snapshot = scenario.snapshot(settings.duration_s or 0.0)
-        optimum = solve(
-            snapshot,
-            settings.objective,
-            k=settings.k,
-            solver=settings.solver,
-            time_limit_s=settings.time_limit_s,
-        )
-        return optimum_data(optimum, snapshot)
+        return optimum_data(settings, scenario.snapshot(settings.duration_s or 0.0), settings.time_limit_s)
 
     protocol = load_protocol(f"{protocol_file}:{task.protocol}" if protocol_file else task.protocol)
     if task.plugin and task.plugin != plugin_code(protocol):

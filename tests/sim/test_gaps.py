@@ -26,16 +26,16 @@ def optimum(objective, value, bound, pairs=10, pairs_bound=10):
     ],
 )
 def test_a_gap_is_the_share_missed(own, best, expected, text):
-    found = gap(own, best, "keyhole")
+    found = gap(own, best, patterned=False)
     assert (found["low"], found["high"], found.get("first_stage")) == pytest.approx(expected)
     assert gap_text(own | {"gap": found}) == text
 
 
 def test_a_baseline_has_no_gap_to_a_pattern_or_to_an_optimum_that_it_beats():
-    assert gap(protocol(5, baseline=True), optimum("degree", 10, 10), "uca") is None
-    assert gap(protocol(11, baseline=True), optimum("degree", 10, 10), "keyhole") is None
+    assert gap(protocol(5, baseline=True), optimum("degree", 10, 10), patterned=True) is None
+    assert gap(protocol(11, baseline=True), optimum("degree", 10, 10), patterned=False) is None
 
 
 def test_a_protocol_ahead_of_the_optimum_is_never_reported_as_a_gap():
     with pytest.raises(AssertionError, match="ahead"):
-        gap(protocol(11), optimum("degree", 10, 10), "keyhole")
+        gap(protocol(11), optimum("degree", 10, 10), patterned=False)

@@ -85,6 +85,7 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
         ("--vary tx-powr=1,2", "unknown setting"),
         ("--vary nodes=3,0", "--nodes"),
         ("--open bad.toml", "bad.toml: cannot use the study file"),
+        ("--vary nodes=5,2000 --compare-optimum --solver path", "use the auto solver"),
         ("--nodes 2000 --compare-optimum --solver flow", "use the auto solver"),
     ],
 )

@@ -80,3 +80,11 @@ def test_more_nodes_than_a_machine_word(objective):
     snapshot = Snapshot([*far_m, *case["positions_m"]], budget=case["snapshot"].budget)
     optimum = solve(snapshot, objective, time_limit_s=600)
     assert (optimum.status, optimum.value) == ("optimal", case[FIELDS[objective]])
+
+
+def test_walks_measured_in_several_batches(no_heuristics, monkeypatch):
+    monkeypatch.setattr("optimizer.kernels.runner.WORD_BITS", 0)  # machine code would not see the next patch
+    monkeypatch.setattr("optimizer.kernels.hops.BATCH", 5)
+    for case in reference("exhaustive"):
+        optimum = solve(case["snapshot"], "min-hops", time_limit_s=600)
+        assert (optimum.status, optimum.value) == ("optimal", case["then_min_hops"])

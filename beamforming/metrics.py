@@ -2,12 +2,20 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from beamforming.arrays import Floats, Ints
 from beamforming.snapshot import Snapshot
+
+
+def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
+    """Each node's component in the graph of the links from `a` to `b`."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(nodes, nodes))
+    return connected_components(matrix, directed=False)[1]
 
 
 class Connectivity:
@@ -22,17 +30,9 @@ class Connectivity:
         self._working = len(snapshot) - len(snapshot.off)
 
     @cached_property
-    def _matrix(self) -> Any:
-        from scipy.sparse import csr_matrix
-
-        return csr_matrix((np.ones(self.links), self.edges.T), shape=(len(self.snapshot),) * 2)
-
-    @cached_property
     def labels(self) -> Ints:
         """Each node's component: 0 is the largest, then by falling size."""
-        from scipy.sparse.csgraph import connected_components
-
-        labels = connected_components(self._matrix, directed=False)[1]
+        labels = component_labels(len(self.snapshot), *self.edges.T)
         return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
 
     @property
@@ -68,11 +68,13 @@ class Connectivity:
     @cached_property
     def total_hops(self) -> int:
         """Shortest-path hops, summed over the connected pairs."""
+        from scipy.sparse import csr_matrix
         from scipy.sparse.csgraph import dijkstra
 
+        matrix = csr_matrix((np.ones(self.links), self.edges.T), shape=(len(self.snapshot),) * 2)
         total = 0
         for sources in np.array_split(np.arange(len(self.snapshot)), 1 + len(self.snapshot) // 256):
-            hops = dijkstra(self._matrix, directed=False, unweighted=True, indices=sources)
+            hops = dijkstra(matrix, directed=False, unweighted=True, indices=sources)
             total += int(hops[np.isfinite(hops)].sum())
         return total // 2
 

@@ -6,17 +6,9 @@ import numpy as np
 
 from beamforming import Snapshot
 from beamforming.arrays import Ints
+from beamforming.metrics import component_labels
 from optimizer.objectives import DEGREE, K_CONNECTED, MAX_LINKS, MIN_HOPS, MIN_LINKS, Objective, fewest_nodes
 from optimizer.problem import Problem
-
-
-def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
-    """Each node's component in the graph of the links from `a` to `b`."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    matrix = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(nodes, nodes))
-    return connected_components(matrix, directed=False)[1]
 
 
 def first_bound(snapshot: Snapshot, objective: Objective, k: int, pairs: int) -> int:
@@ -50,5 +42,5 @@ def paths_bound(labels: Ints, most_links: Ints, k: int) -> int:
 def fewest_links(problem: Problem, partition: Sequence[int]) -> int:
     """The links that always exist, and one more for each merger that these components still need."""
     always = problem.always
-    groups = component_labels(problem.nodes, problem.a[always], problem.b[always]).max() + 1
+    groups = problem.components(always).max() + 1
     return int(always.sum() + groups) - len(set(partition))

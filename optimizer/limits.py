@@ -3,7 +3,7 @@
 import numpy as np
 
 from beamforming import InputError, Snapshot
-from optimizer.bounds import component_labels
+from beamforming.metrics import component_labels
 from optimizer.objectives import DEGREE, K_CONNECTED, Objective
 
 #: SCIP cannot be stopped while it copies or frees a model. Beyond this, that would break the time limit.

@@ -14,6 +14,7 @@ from beamforming import InputError, Keyhole, Snapshot
 from beamforming.angles import wrap_deg
 from beamforming.antennas import EDGE_DEG
 from beamforming.arrays import Bools, Floats, Ints
+from beamforming.metrics import component_labels
 
 #: A narrower interval of beams is rounding noise, such as between the bearings of collinear neighbours.
 SLIVER_DEG = EDGE_DEG / 100
@@ -80,6 +81,10 @@ class Problem:
         check()
         self._incident = order % max(len(self.a), 1)
         self._first = np.cumsum(np.bincount(ends + 1, minlength=self.nodes + 1))
+
+    def components(self, links: Bools | slice = slice(None)) -> Ints:
+        """Each node's component in the graph of `links`: by default, of all possible links."""
+        return component_labels(self.nodes, self.a[links], self.b[links])
 
     def incident(self, node: int) -> Ints:
         """The links at `node`, in rising order."""

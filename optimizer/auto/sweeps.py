@@ -4,7 +4,7 @@ import numpy as np
 
 from beamforming.angles import bearing_deg
 from beamforming.arrays import Bools, Floats, Ints
-from optimizer.bounds import component_labels, hops_bound, paths_bound
+from optimizer.bounds import hops_bound, paths_bound
 from optimizer.kernels.graphs import adjacency, component, count, lowest
 from optimizer.objectives import DEGREE, K_CONNECTED, MAX_LINKS, MIN_HOPS, MIN_LINKS
 from optimizer.problem import Problem
@@ -43,7 +43,7 @@ class Sweeper:
         elif tracker.objective is MIN_HOPS:
             tracker.tighten(hops_bound(tracker.pairs, links))
         elif tracker.objective is K_CONNECTED:
-            labels = component_labels(problem.nodes, problem.a, problem.b)
+            labels = problem.components()
             tracker.tighten(paths_bound(labels, most_links, tracker.k))
 
     def _start(self) -> None:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import Model
 
-from optimizer.bounds import component_labels
 from optimizer.problem import Problem
 
 
@@ -37,7 +36,7 @@ class Network:
     def demands(self) -> list[list[Demand]]:
         """The demands of each component of the possible links. No other pair can be served."""
         problem = self.problem
-        labels = component_labels(problem.nodes, problem.a, problem.b)
+        labels = problem.components()
         most = [min(self.k, len(problem.incident(node))) for node in range(problem.nodes)]
         groups = (np.flatnonzero(labels == label).tolist() for label in np.unique(labels[problem.a]))
         return [[Demand(s, t, min(most[s], most[t])) for s, t in combinations(group, 2)] for group in groups]

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from random import Random
 
-from optimizer.search.graph import Part, Partition, Tick, Way, bits, pairs_among
+from optimizer.beam_sets import members
+from optimizer.search.graph import Part, Partition, Tick, Way, pairs_among
 
 #: Temperatures, in nodes gained or lost by the largest component.
 HOT, COLD = 0.4, 0.15
@@ -25,7 +26,7 @@ def greedy(part: Part, tick: Tick) -> list[int]:
             joined.merge(part.group[a], part.group[b])
             left[a] &= at_a
             left[b] &= at_b
-    return [next(bits(mask)) for mask in left]
+    return [next(members(mask)) for mask in left]
 
 
 class Annealer:
@@ -40,10 +41,10 @@ class Annealer:
                 tick()
             self._ways[way.a].append(way)
             self._ways[way.b].append(Way(way.b, way.a, way.at_b, way.at_a))
-        members = [0] * len(part)
+        in_group = [0] * len(part)
         for node, group in enumerate(part.group):
-            members[group] |= 1 << node
-        self._mates = [members[group] for group in part.group]
+            in_group[group] |= 1 << node
+        self._mates = [in_group[group] for group in part.group]
         self._offers: dict[tuple[int, int], list[tuple[int, int]]] = {}
         self._everyone = (1 << len(part)) - 1
 
@@ -66,7 +67,7 @@ class Annealer:
             if move % 16 == 0:
                 self._tick()
                 largest = max(components, key=int.bit_count)
-                outside = list(bits(self._everyone & ~largest))
+                outside = list(members(self._everyone & ~largest))
                 temperature = largest.bit_count() * HOT * (COLD / HOT) ** (move / moves)
             pool = outside if random() < 0.4 else range(len(choice))
             node = pool[int(random() * len(pool))]
@@ -81,14 +82,14 @@ class Annealer:
             trial = adjacent.copy()
             touched = 0
             for end, mask in turns:
-                allowed = list(bits(mask))
+                allowed = list(members(mask))
                 choice[end] = allowed[int(random() * len(allowed))]
             for end, _ in turns:
                 changed = self._neighbours(end, choice) ^ trial[end]
                 if changed:
                     trial[end] ^= changed
                     touched |= changed | 1 << end
-                    for other in bits(changed):
+                    for other in members(changed):
                         trial[other] ^= 1 << end
             old = [component for component in components if component & touched]
             new = _components(trial, sum(old), touched)

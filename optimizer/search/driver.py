@@ -5,14 +5,14 @@ from random import Random
 import numpy as np
 
 from optimizer.problem import Problem
-from optimizer.search.graph import component_labels, pairs_among
+from optimizer.search.graph import pairs_among
 from optimizer.search.schedule import PartSearch
 from optimizer.tracker import Tracker
 
 
 def maximize_pairs(problem: Problem, tracker: Tracker, seed: int = 0) -> None:
     """Improve the tracker's configuration and bound until they meet, or until its `tick` raises."""
-    labels = component_labels(problem)
+    labels = problem.components()
     sizes = np.bincount(labels)
     tracker.tighten(pairs_among(sizes.tolist()))
     if tracker.closed:
@@ -20,10 +20,10 @@ def maximize_pairs(problem: Problem, tracker: Tracker, seed: int = 0) -> None:
 
     tracker.tick()
     beams_deg = np.array(tracker.beams_deg)
-    components = component_labels(problem, problem.linked(beams_deg))
+    components = problem.components(problem.linked(beams_deg))
     start_pairs = np.bincount(labels, np.bincount(components)[components] - 1).astype(int) // 2
     tracker.tick()
-    groups = component_labels(problem, problem.always)
+    groups = problem.components(problem.always)
     members = np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes))
     rng = Random(seed)
     searches = [

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from optimizer.beam_sets import members
 from optimizer.search.formula import FALSE, TRUE, Formula, Total
-from optimizer.search.graph import Part, Partition, Tick, bits
+from optimizer.search.graph import Part, Partition, Tick
 
 Links = dict[tuple[int, int], int]
 
@@ -36,7 +37,7 @@ class Forest:
         """A literal that is true exactly when `node` takes an option in `mask`."""
         if (node, mask) not in self._masks:
             ladder = self._ladders[node]
-            edges = list(bits(mask ^ mask << 1))
+            edges = list(members(mask ^ mask << 1))
             runs = zip(edges[::2], edges[1::2], strict=True)
             self._masks[node, mask] = self.formula.any_of(
                 [self.formula.all_of([ladder[first], -ladder[end]]) for first, end in runs]

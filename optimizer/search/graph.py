@@ -1,7 +1,7 @@
 """The problem in the search's terms: independent parts, with sets of options as bit masks."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -68,24 +68,6 @@ class Partition:
 def pairs_among(sizes: Iterable[int]) -> int:
     """The connected pairs in components of these sizes."""
     return sum(size * (size - 1) for size in sizes) // 2
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of the set bits, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def component_labels(problem: Problem, links: Bools | slice = slice(None)) -> Ints:
-    """Each node's component in the graph of `links`."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    a, b = problem.a[links], problem.b[links]
-    matrix = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(problem.nodes,) * 2)
-    return connected_components(matrix, directed=False)[1]
 
 
 def build_part(

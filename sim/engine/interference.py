@@ -1,6 +1,8 @@
 """Which receivers of a frame are drowned by the signals that overlap it."""
 
 import math
+from collections.abc import Container
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +11,9 @@ from beamforming.arrays import Floats
 from beamforming.channel import SHADOWING_CLIP
 from sim.engine.settings import EngineSettings
 from sim.engine.signals import FADING_CLIP_DB, Signal
+
+_FEW_PAIRS = 200
+_OUT_AND_BACK_DEG = np.array([0.0, 180.0]).reshape(2, 1, 1)
 
 
 class Interference:
@@ -41,50 +46,48 @@ class Interference:
         #: Senders farther apart than this cannot touch each other's receivers.
         self.reach_m = 1 + self._range_m + channel.range_m(best_db - min(cutoff_db, 0.0))
 
-    def drowned(self, signal: Signal, margins_db: dict[int, float], others: list[Signal]) -> list[int]:
+    def drowned(self, signal: Signal, margins_db: dict[int, float], others: list[Signal]) -> Container[int]:
         """The receivers whose SINR falls below the threshold at some instant of `signal`."""
-        most, power_law, range_m, at = self._most_at_1_m, self._power_law, self._range_m, signal.at
+        power_law, range_m, at = self._power_law, self._range_m, signal.at
         worst = 0.0
         for other in others:
             nearest_m = abs(other.at - at) - range_m
             worst += nearest_m**power_law if nearest_m > 1 else 1.0
-        safe_db = self._sinr_db + 10 * math.log10(self._noise + most * worst)
+        safe_db = self._sinr_db + 10 * math.log10(self._noise + self._most_at_1_m * worst)
         doubtful = [node for node, margin_db in margins_db.items() if margin_db < safe_db]
         if not doubtful:
             return doubtful
+        if self._distance_decides and len(doubtful) * len(others) <= _FEW_PAIRS:
+            return [node for node in doubtful if self._drowned_by_distance(node, margins_db[node], others)]
 
-        rows = (
-            self._by_distance(others, doubtful) if self._distance_decides else self._powers(others, doubtful)
+        powers = self._powers(others, doubtful)
+        powers[powers < self._cutoff] = 0.0
+        if len(others) > 1:  # the total peaks as some signal starts
+            starts, ends = np.array([(other.start, other.end) for other in others]).T[:, :, None]
+            powers = powers @ ((starts <= starts.T) & (ends > starts.T))
+        bearable = (
+            10 ** ((np.array([margins_db[node] for node in doubtful]) - self._sinr_db) / 10) - self._noise
         )
-        drowned = []
-        for node, powers in zip(doubtful, rows, strict=True):
-            bearable = 10 ** ((margins_db[node] - self._sinr_db) / 10) - self._noise
-            if sum(powers) > bearable and self._peak(others, powers, bearable) > bearable:
-                drowned.append(node)
-        return drowned
+        return set(compress(doubtful, (powers.max(axis=1) > bearable).tolist()))
 
-    def _peak(self, signals: list[Signal], powers: list[float], enough: float) -> float:
-        """The highest total power at any instant, or any total above `enough`."""
-        if (strongest := max(powers)) > enough and strongest >= self._cutoff:
-            return strongest
-        felt = [
-            (s.start, s.end, power) for s, power in zip(signals, powers, strict=True) if power >= self._cutoff
-        ]
-        totals = [sum([power for start, end, power in felt if start <= tick < end]) for tick, _, _ in felt]
-        return max(totals, default=0.0)
+    def _drowned_by_distance(self, node: int, margin_db: float, others: list[Signal]) -> bool:
+        """The same test for one receiver, when only distance matters. For a few, it is quicker than NumPy."""
+        at, most, power_law, cutoff = self.at[node], self._most_at_1_m, self._power_law, self._cutoff
+        bearable = 10 ** ((margin_db - self._sinr_db) / 10) - self._noise
+        felt, total = [], 0.0
+        for other in others:
+            distance_m = abs(other.at - at)
+            if (power := most * distance_m**power_law if distance_m > 1 else most) >= cutoff:
+                if power > bearable:
+                    return True
+                total += power
+                felt.append((other.start, other.end, power))
+        return total > bearable and any(
+            sum([power for start, end, power in felt if start <= tick < end]) > bearable
+            for tick, _, _ in felt
+        )
 
-    def _by_distance(self, signals: list[Signal], nodes: list[int]) -> list[list[float]]:
-        """What `_powers` gives when nothing but distance matters, in a fraction of the time."""
-        most, power_law, rows = self._most_at_1_m, self._power_law, []
-        for node in nodes:
-            at, row = self.at[node], []
-            for signal in signals:
-                distance_m = abs(signal.at - at)
-                row.append(most * distance_m**power_law if distance_m > 1 else most)
-            rows.append(row)
-        return rows
-
-    def _powers(self, signals: list[Signal], nodes: list[int]) -> list[list[float]]:
+    def _powers(self, signals: list[Signal], nodes: list[int]) -> Floats:
         """The power of each signal (columns) at each node (rows), as the node points now."""
         snapshot, channel = self._snapshot, self._snapshot.channel
         step = np.subtract.outer([self.at[node] for node in nodes], [signal.at for signal in signals])
@@ -103,7 +106,4 @@ class Interference:
         np.maximum(margin_db, 0.0, out=margin_db, where=colocated)
         if signals[0].fades_db is not None:
             margin_db += [[signal.fades_db[node] for signal in signals] for node in nodes]  # type: ignore[index]
-        return (10 ** (margin_db / 10)).tolist()
-
-
-_OUT_AND_BACK_DEG = np.array([0.0, 180.0]).reshape(2, 1, 1)
+        return 10 ** (margin_db / 10)

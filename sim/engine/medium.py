@@ -139,7 +139,7 @@ class Medium:
         sending: Container[int] = ()
         drowned: Container[int] = ()
         if self._settings.collisions and (others := self._recent.overlapping(frame.signal, frame.nearby)):
-            sending = [other.sender for other in others]
+            sending = {other.sender for other in others}
             drowned = self._interference.drowned(frame.signal, frame.margins_db, others)
         listening_since, loss = self._listening_since, self._settings.frame_loss
         heard = []

@@ -4,7 +4,7 @@ import numpy as np
 
 from beamforming import Channel, CircularArray, Keyhole, Parabolic, Snapshot, Tabulated
 from optimizer.problem import Problem
-from optimizer.search.graph import build_part, component_labels
+from optimizer.search.graph import build_part
 
 ANTENNAS = {
     "keyhole": Keyhole(),
@@ -32,7 +32,7 @@ def random_network(seed, antenna, nodes=7):
 def whole_part(snapshot):
     """All nodes as one part, which the search allows even if they cannot all connect."""
     problem = Problem(snapshot)
-    groups = component_labels(problem, problem.always)
+    groups = problem.components(problem.always)
     return build_part(problem, list(range(len(snapshot))), groups, None, np.zeros(len(snapshot)), idle)
 
 

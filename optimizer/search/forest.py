@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from optimizer.beam_sets import members
+from optimizer import beam_sets
 from optimizer.search.formula import FALSE, TRUE, Formula, Total
 from optimizer.search.graph import Part, Partition, Tick
 
@@ -37,7 +37,7 @@ class Forest:
         """A literal that is true exactly when `node` takes an option in `mask`."""
         if (node, mask) not in self._masks:
             ladder = self._ladders[node]
-            edges = list(members(mask ^ mask << 1))
+            edges = list(beam_sets.members(mask ^ mask << 1))
             runs = zip(edges[::2], edges[1::2], strict=True)
             self._masks[node, mask] = self.formula.any_of(
                 [self.formula.all_of([ladder[first], -ladder[end]]) for first, end in runs]

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sim.outcomes import Data
+from sim.views.framing import framed
 from sim.views.study_tables import differences_table, summary_table
 from sim.views.style import COLOURS, series_styles
 from sim.views.tables import Table, describe_run, run_tables
@@ -19,7 +20,10 @@ def run_report(result: Data, images: Mapping[str, bytes]) -> str:
     """`result` must have been made with `replay`. `images` are PNG files by name."""
     styles = series_styles(result["protocols"])
     optimum = result["optimum"]
+    framed_m, remark = framed(result)
     data = {
+        "frame_m": [*framed_m.min(axis=0).tolist(), *framed_m.max(axis=0).tolist()],
+        "remark": remark,
         "nodes": result["nodes"],
         "beamwidth_deg": result["antenna"]["beamwidth_deg"],
         "colours": COLOURS,

@@ -10,6 +10,7 @@ from matplotlib.patches import Wedge
 from beamforming import Antenna
 from beamforming.arrays import Floats
 from sim.outcomes import Data
+from sim.views.framing import framed
 from sim.views.style import COLOURS, GREY, panels, series_styles
 from sim.views.tables import describe_run, gap_text
 
@@ -26,7 +27,8 @@ def networks_figure(result: Data) -> Figure:
     if optimum := result["optimum"]:
         titled.append((optimum_title(optimum), optimum))
     positions_m = np.array([(node["x_m"], node["y_m"]) for node in result["nodes"]])
-    figure, axes = network_panels(len(titled), positions_m)
+    framed_m, remark = framed(result)
+    figure, axes = network_panels(len(titled), framed_m)
     for ax, (title, network) in zip(axes, titled, strict=True):
         on = [node["on"] for node in result["nodes"]]
         draw_network(ax, title, positions_m, network, result["antenna"]["beamwidth_deg"], on)
@@ -37,7 +39,9 @@ def networks_figure(result: Data) -> Figure:
             axes[-1].annotate(
                 name, position_m, (3, 3), textcoords="offset points", fontsize=5.5, color="#444"
             )
-    figure.suptitle(f"{describe_run(result)}\nWedges are beams, and colours are components.", fontsize=10)
+    figure.suptitle(
+        f"{describe_run(result)}\nWedges are beams, and colours are components. {remark}", fontsize=10
+    )
     return figure
 
 
@@ -48,8 +52,17 @@ def optimum_title(optimum: Data) -> str:
 
 
 def network_panels(count: int, positions_m: Floats) -> tuple[Figure, list[Any]]:
-    width_m, height_m = np.ptp(positions_m, axis=0) + 0.16 * _extent_m(positions_m)
-    figure, axes = panels(count, 4.2, 1.2 + 3.6 * float(np.clip(height_m / width_m, 0.4, 1.3)))
+    """Axes of equal scale that frame `positions_m`."""
+    margin_m = 0.07 * (float(np.ptp(positions_m, axis=0).max()) or 1.0)
+    corners_m = np.array([positions_m.min(axis=0) - margin_m, positions_m.max(axis=0) + margin_m])
+    width_m, height_m = np.ptp(corners_m, axis=0)
+    shape = float(np.clip(height_m / width_m, 0.4, 1.3))
+    spare_m = np.maximum([height_m / shape - width_m, width_m * shape - height_m], 0) / 2
+    corners_m += [-spare_m, spare_m]
+    figure, axes = panels(count, 4.2, 1.2 + 3.6 * shape)
+    for ax in axes:
+        ax.set(xlim=corners_m[:, 0], ylim=corners_m[:, 1], aspect="equal")
+        ax.tick_params(labelsize=7)
     figure.supxlabel("x (m)", fontsize=9)
     figure.supylabel("y (m)", fontsize=9)
     return figure, axes
@@ -69,7 +82,7 @@ def draw_network(
     sizes = np.bincount(labels)
     colours = np.array([COLOURS[i] if i < len(COLOURS) and sizes[i] > 1 else GREY for i in labels])
     crowding = min(1.0, (50 / len(positions_m)) ** 0.5)
-    radius_m = 0.07 * crowding * _extent_m(positions_m)
+    radius_m = 0.06 * crowding * max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
     if network["beams_deg"] is not None:
         wedges = [
             Wedge(tuple(position_m), radius_m, beam_deg - beamwidth_deg / 2, beam_deg + beamwidth_deg / 2)
@@ -84,10 +97,6 @@ def draw_network(
     )
     ax.scatter(*positions_m[working].T, s=14 * crowding, c=colours[working], zorder=3, linewidths=0)
     ax.scatter(*positions_m[~working].T, s=20, c="black", marker="x", zorder=3, linewidths=0.8)
-    ax.update_datalim([positions_m.min(axis=0) - radius_m, positions_m.max(axis=0) + radius_m])
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.01)
-    ax.tick_params(labelsize=7)
     ax.set_title(f"{title}\npath probability {network['path_probability']:.3f}, {network['links']} links")
 
 
@@ -126,7 +135,3 @@ def antenna_figure(antenna: Antenna, name: str) -> Figure:
     ax.set_rlabel_position(112)
     ax.set_title(f"{name}\ngain in dBi with the beam at 0°; peak {gains_dbi.max():.2f} dBi")
     return figure
-
-
-def _extent_m(positions_m: Floats) -> float:
-    return float(np.ptp(positions_m, axis=0).max()) or 1.0

@@ -32,8 +32,8 @@ function fit(lists) {
   const box = `${width / 2 - 290} -40 580 ${height + 90}`;
   return { box, scale, height, place: (list, n) => [(list[2 * n] - low[0]) * scale, (high[1] - list[2 * n + 1]) * scale] };
 }
-const finalView = fit([finalPlaces]);
-const replayView = fit(data.protocols[0]?.instants.map((instant) => instant.positions_m ?? finalPlaces) ?? [finalPlaces]);
+const finalView = fit([data.frame_m]);
+const replayView = fit(data.protocols[0]?.instants.map((instant) => instant.positions_m ?? data.frame_m) ?? []);
 
 // Each node's component, and a colour for each of the largest ones.
 function components(edges) {

@@ -1,0 +1,19 @@
+"""Which nodes a map should frame, so that a few distant ones do not shrink the rest to a dot."""
+
+import numpy as np
+
+from beamforming.arrays import Floats
+from sim.outcomes import Data
+
+_FEWEST_NODES = 20
+
+
+def framed(result: Data) -> tuple[Floats, str]:
+    """The positions to fit in view, and a sentence about the others, if there are any."""
+    positions_m = np.array([(node["x_m"], node["y_m"]) for node in result["nodes"]])
+    distances_m = np.hypot(*(positions_m - np.median(positions_m, axis=0)).T)
+    reach_m = 4 * np.quantile(distances_m, 0.75)
+    near = distances_m <= reach_m
+    if len(positions_m) < _FEWEST_NODES or reach_m == 0 or near.all():
+        return positions_m, ""
+    return positions_m[near], f"The view is not widened for {np.sum(~near)} distant nodes."

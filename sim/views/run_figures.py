@@ -40,7 +40,7 @@ def networks_figure(result: Data) -> Figure:
                 name, position_m, (3, 3), textcoords="offset points", fontsize=5.5, color="#444"
             )
     figure.suptitle(
-        f"{describe_run(result)}\nWedges are beams, and colours are components. {remark}", fontsize=10
+        f"{describe_run(result)}\nWedges are beams, and colours are components. {remark}\n", fontsize=10
     )
     return figure
 

@@ -13,6 +13,9 @@ from beamforming.arrays import Bools, Floats, Ints
 from beamforming.channel import SHADOWING_CLIP, Channel
 from beamforming.errors import InputError
 
+#: The most pairs in range. Each takes some hundreds of bytes in the simulator and in the optimizer.
+MAX_PAIRS = 20_000_000
+
 
 @dataclass(frozen=True)
 class LinkBudget:
@@ -88,7 +91,13 @@ class Snapshot:
         most_db = 2 * self.antenna.peak_dbi + margin_db + 1e-6  # the excess is against rounding
         reach_m = self.channel.range_m(budget_db + most_db + SHADOWING_CLIP * self.channel.shadowing_db)
         working = np.setdiff1d(np.arange(len(self)), list(self.off))
-        near = working[KDTree(self.positions_m[working]).query_pairs(reach_m, output_type="ndarray")]
+        tree = KDTree(self.positions_m[working])
+        if math.comb(len(working), 2) > MAX_PAIRS and tree.count_neighbors(tree, reach_m) > 2 * MAX_PAIRS:
+            raise InputError(
+                f"over {MAX_PAIRS:,} pairs of these {len(working):,} nodes may be in range, the limit; "
+                "spread the nodes out, or lower the power or the shadowing"
+            )
+        near = working[tree.query_pairs(reach_m, output_type="ndarray")]
         a, b = np.divmod(np.sort(near[:, 0] * len(self) + near[:, 1]), len(self))
         step_m = self.positions_m[b] - self.positions_m[a]
         distance_m = np.hypot(step_m[:, 0], step_m[:, 1])

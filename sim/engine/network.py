@@ -87,9 +87,13 @@ class Network:
     @property
     def default_duration_s(self) -> float:
         """How long the protocol expects to need on a static network."""
-        return self._settings.start_spread_s + self.protocol.duration_s(
-            self.params, self.scenario.start.antenna
-        )
+        try:
+            own_s = float(self.protocol.duration_s(self.params, self.scenario.start.antenna))
+        except Exception as error:
+            raise describe(error, f"{self.protocol.__name__}.duration_s", self._home) from error
+        if not 0 <= own_s < math.inf:
+            raise InputError(f"{self.protocol.__name__}.duration_s must give a finite time, not {own_s}")
+        return self._settings.start_spread_s + own_s
 
     def run(self, until_s: float | None = None) -> None:
         """Advance to `until_s`, or to `default_duration_s`, the scenario's switches at that time included."""

@@ -57,6 +57,8 @@ def check_protocol(protocol: object) -> None:
         raise InputError(f"{name} needs a run() method that yields events, such as self.radio.sleep(1.0)")
     if inspect.isgeneratorfunction(protocol.on_frame):
         raise InputError(f"{name}.on_frame() must not yield; start a process with self.radio.spawn(...)")
+    if not inspect.ismethod(protocol.duration_s):
+        raise InputError(f"{name}.duration_s must be a class method: duration_s(cls, params, antenna)")
     if not (isinstance(protocol.Params, type) and issubclass(protocol.Params, Protocol.Params)):
         raise InputError(f"{name}.Params must be a subclass of Protocol.Params")
 

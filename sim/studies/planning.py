@@ -21,6 +21,7 @@ from sim.studies.tasks import Shipped, Task
 #: The values that each axis takes. An axis is a setting, or `params.` and a protocol's parameter.
 Grid = Mapping[str, Any]
 
+PAPER_STUDY = str(Path(__file__).with_name("paper.toml"))
 MOST_SCENARIOS = 1_000_000
 
 

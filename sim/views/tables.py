@@ -71,6 +71,7 @@ def run_table(result: Data) -> Table:
         cells = [outcome["connected_pairs"], f"{outcome['path_probability']:.3f}", outcome["links"]]
         return list(map(str, cells + [outcome["components"]] + [outcome["value"]] * len(extra)))
 
+    cost_names = ["settled", "beacons", "bytes"] if result["protocols"] else []
     rows, notes = [], []
     for name, run in result["protocols"].items():
         settled = f"{run['convergence_s']:.1f} s" if run["settled"] else "no"
@@ -83,10 +84,10 @@ def run_table(result: Data) -> Table:
         rows.append(
             ["optimum" if proven else "best found", *metrics(optimum), "proven" if proven else "unproven"]
         )
-        rows[-1] += [""] * 3
+        rows[-1] += [""] * len(cost_names)
         notes[:0] = _optimum_notes(result)
     header = ["", "pairs", "path prob.", "links", "components", *extra, *["gap"] * bool(optimum)]
-    return Table(describe_run(result), [*header, "settled", "beacons", "bytes"], rows, notes)
+    return Table(describe_run(result), header + cost_names, rows, notes)
 
 
 def _optimum_notes(result: Data) -> list[str]:

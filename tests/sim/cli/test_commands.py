@@ -66,6 +66,7 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        ("--nodes 30000", "pairs of these 30,000 nodes"),
         ("--nodes 0", "--nodes"),
         ("--tx-power loud", "--tx-power"),
         ("--time-limit nan", "--time-limit"),

@@ -61,6 +61,8 @@ def test_a_class_is_passed_from_python():
         (SOURCE, "gone.py:Fixed", "gone.py: cannot read"),
         (SOURCE, "mine.py:Fixed --param beam=north", "beam_deg = 'north'"),
         (SOURCE, "mine.py:Fixed --param bean=1", "no such parameter"),
+        (SOURCE + "    duration_s = 5\n", "mine.py:Fixed", "must be a class method"),
+        (SOURCE + "    duration_s = classmethod(lambda *_: 1 / 0)\n", "mine.py:Fixed", "mine.py:10: "),
         (SOURCE, "mndb,mndb", "'mndb' is taken"),
         (SOURCE.replace('"chatter"', "1 / 0"), "mine.py:Fixed", "mine.py:8: node "),
     ],

@@ -19,10 +19,7 @@ from beamforming import (
 from beamforming.streams import stream_seed
 from scenarios import placement
 from scenarios.movement import RandomWaypoint
-from scenarios.readers.patterns import read_pattern
-from scenarios.readers.positions import read_positions
 from scenarios.readers.sites import Layout
-from scenarios.readers.traces import read_trace
 from scenarios.scenario import Movement, Scenario
 from scenarios.schedule import build_schedule
 from scenarios.settings import BUILT_IN_ANTENNAS, RANDOM_WAYPOINT, ScenarioSettings
@@ -60,6 +57,8 @@ def build_antenna(settings: ScenarioSettings) -> Antenna:
         case "parabolic":
             antenna = Parabolic(settings.beamwidth_deg, settings.main_gain_dbi, settings.max_attenuation_db)
         case path:
+            from scenarios.readers.patterns import read_pattern
+
             _require_file("--antenna", path, BUILT_IN_ANTENNAS)
             antenna = read_pattern(path, settings, settings.frequency_hz)
     return antenna if settings.directions is None else replace(antenna, directions=settings.directions)
@@ -72,10 +71,14 @@ def _require_file(flag: str, path: str, names: tuple[str, ...]) -> None:
 
 def _nodes(settings: ScenarioSettings) -> tuple[Layout, Movement | None]:
     if trace := settings.input_files().get("mobility"):
+        from scenarios.readers.traces import read_trace
+
         _require_file("--mobility", trace, (RANDOM_WAYPOINT,))
         ids, waypoints = read_trace(trace)
         return Layout(ids, waypoints.positions_m(0.0)), waypoints
     if settings.positions:
+        from scenarios.readers.positions import read_positions
+
         layout = read_positions(settings.positions, settings)
         corners_m = np.array([layout.positions_m.min(axis=0), layout.positions_m.max(axis=0)])
     else:

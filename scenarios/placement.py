@@ -1,5 +1,7 @@
 """Random layouts on a square."""
 
+from __future__ import annotations  # naming numpy.random would import it, which slows --help
+
 import numpy as np
 
 from beamforming.arrays import Floats

@@ -3,8 +3,8 @@
     python benchmarks/bridge.py [--nodes N] [--seeds N] [--workers N]
 
 All figures are simulated, so they do not depend on the machine. "In bridge's time" gives MNDB and TNDB two
-rounds, as long as make them stop nearest to bridge's mean time to settle. State is the most that a node's
-attributes and running processes hold at any whole second of the first three seeds, sized as a frame's payload would be.
+rounds, sized to end nearest to bridge's mean time to settle. State is the most that a node's attributes and
+running processes hold at any whole second of the first three seeds, sized as a frame's payload would be.
 """
 
 import argparse

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamforming import InputError, Keyhole, Snapshot
+from beamforming import Antenna, InputError, Keyhole, Snapshot
 from beamforming.angles import wrap_deg
 from beamforming.antennas import EDGE_DEG
 from beamforming.arrays import Bools, Floats, Ints
@@ -37,6 +37,12 @@ class Options:
         return len(self.beams_deg)
 
 
+def check_steering(antenna: Antenna) -> None:
+    """Only the keyhole's continuous angles reduce to a finite choice."""
+    if antenna.directions is None and not isinstance(antenna, Keyhole):
+        raise InputError(f"the optimum for {type(antenna).__name__} needs a number of directions")
+
+
 class Problem:
     """The links of `snapshot` that some pair of beams makes, and each node's options.
 
@@ -50,9 +56,8 @@ class Problem:
         self.nodes = len(snapshot)
         antenna = snapshot.antenna
         self._steering_deg = antenna.steering_deg
-        if self._steering_deg is None:
-            if not isinstance(antenna, Keyhole):
-                raise InputError(f"the optimum for {type(antenna).__name__} needs a number of directions")
+        check_steering(antenna)
+        if isinstance(antenna, Keyhole):
             self._half_deg = antenna.aperture_deg / 2 + EDGE_DEG
 
         pairs = snapshot.candidates

@@ -9,12 +9,12 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from beamforming import InputError, Keyhole, Snapshot
+from beamforming import InputError, Snapshot
 from beamforming.arrays import Floats
 from optimizer.bounds import first_bound
 from optimizer.limits import refuse_if_too_large
 from optimizer.objectives import K_CONNECTED, PATH_PROBABILITY, Objective, checked_objective
-from optimizer.problem import Problem
+from optimizer.problem import Problem, check_steering
 from optimizer.tracker import OutOfTime, Progress, Tracker
 
 SOLVERS = ("auto", "flow", "path")
@@ -67,8 +67,7 @@ def solve(
     started = time.monotonic()
     goal = checked_objective(objective, k)
     _check_settings(solver, time_limit_s, seed)
-    if snapshot.antenna.directions is None and not isinstance(snapshot.antenna, Keyhole):
-        raise InputError(f"the optimum for {type(snapshot.antenna).__name__} needs a number of directions")
+    check_steering(snapshot.antenna)
     k, seed = int(k), int(seed)
     beams = [_checked_start(start, len(snapshot)) for start in starts]
     stages = _stages(goal, k, solver)

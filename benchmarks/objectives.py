@@ -15,8 +15,10 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from solver_rows import gap, parse_rows
+
 from beamforming import Snapshot
-from optimizer import Optimum, solve
+from optimizer import solve
 from scenarios import ScenarioSettings, build_scenario
 
 FIRST_SEED = 7000  # the solver was tuned on seeds below 1000
@@ -42,10 +44,6 @@ ROWS = {
 def snapshot(row: Row, case: int) -> Snapshot:
     nodes, power_dbm = row.nodes[case % len(row.nodes)], POWERS_DBM[case % len(POWERS_DBM)]
     return build_scenario(ScenarioSettings(nodes=nodes, tx_power_dbm=power_dbm, seed=FIRST_SEED + case)).start
-
-
-def gap(optimum: Optimum) -> float:
-    return abs(optimum.bound - optimum.value) / max(optimum.value, 1)
 
 
 def measure(objective: str, row: Row, verbose: bool) -> str:
@@ -74,14 +72,7 @@ def measure(objective: str, row: Row, verbose: bool) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)} (default: all)")
-    parser.add_argument("--cases", type=int, help="scenarios a row (default: 20 to 45, by row)")
-    parser.add_argument("--verbose", action="store_true", help="list each case on standard error")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.rows) - set(ROWS):
-        parser.error(f"unknown rows: {', '.join(sorted(unknown))}")
-    if arguments.cases is not None and arguments.cases < 1:
-        parser.error("--cases must be at least 1")
+    arguments = parse_rows(parser, ROWS, "scenarios a row (default: 20 to 45, by row)")
     print("| Work | Target | Measured |\n| --- | --- | --- |")
     for objective in arguments.rows or ROWS:
         row = ROWS[objective]

@@ -23,6 +23,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
+from solver_rows import gap, parse_rows  # noqa: E402
+
 from beamforming import LinkBudget, Snapshot  # noqa: E402
 from optimizer import Optimum, solve  # noqa: E402
 from scenarios import ScenarioSettings, build_scenario  # noqa: E402
@@ -47,10 +49,6 @@ def fresh(cases: int, **settings) -> Iterator[Snapshot]:
 def reference() -> Iterator[tuple[dict, Snapshot]]:
     for case in map(json.loads, (ROOT / "tests/reference/clustered.jsonl").read_text().splitlines()):
         yield case, Snapshot(case["positions_m"], budget=LinkBudget(case["tx_power_dbm"]))
-
-
-def gap(optimum: Optimum) -> float:
-    return (optimum.bound - optimum.value) / max(optimum.value, 1)
 
 
 def outcome(optimum: Optimum) -> str:
@@ -165,16 +163,9 @@ ROWS = ("thousand", "reference", "small", "flow", "large", "hard", "array", "spa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)} (default: all)")
-    parser.add_argument("--cases", type=int, help="generated scenarios a row (default: 5 to 100, by row)")
     parser.add_argument("--intel", metavar="FILE", help="positions of the Intel lab's motes")
     parser.add_argument("--melbourne", metavar="FILE", help="positions of Melbourne's pedestrian sensors")
-    parser.add_argument("--verbose", action="store_true", help="list each case on standard error")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.rows) - set(ROWS):
-        parser.error(f"unknown rows: {', '.join(sorted(unknown))}")
-    if arguments.cases is not None and arguments.cases < 1:
-        parser.error("--cases must be at least 1")
+    arguments = parse_rows(parser, ROWS, "generated scenarios a row (default: 5 to 100, by row)")
     for path in filter(None, (arguments.intel, arguments.melbourne)):
         if not Path(path).is_file():
             parser.error(f"no such file: {path}")

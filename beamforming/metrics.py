@@ -65,6 +65,12 @@ class Connectivity:
         """Eq. (9). A network with no pair to connect counts as connected."""
         return self.connected_pairs / self.all_pairs if self.all_pairs else 1.0
 
+    @property
+    def to_gateway(self) -> int:
+        """The nodes, gateways not counted, with a path to a gateway."""
+        gateways = list(self.snapshot.gateways)
+        return int(np.isin(self.labels, self.labels[gateways]).sum()) - len(gateways)
+
     @cached_property
     def total_hops(self) -> int:
         """Shortest-path hops, summed over the connected pairs."""
@@ -93,6 +99,9 @@ class Connectivity:
         return total
 
     def summary(self) -> dict[str, int | float]:
-        """The metrics that a result reports, by their JSON names."""
+        """The metrics that a result reports, by their JSON names. `to_gateway` needs gateways."""
         names = "connected_pairs path_probability links mean_degree components largest_component total_hops"
-        return {name: getattr(self, name) for name in names.split()}
+        return {
+            name: getattr(self, name)
+            for name in names.split() + ["to_gateway"] * bool(self.snapshot.gateways)
+        }

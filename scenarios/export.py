@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -49,20 +50,30 @@ def geojson(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
     nodes, links = _network(scenario, snapshot, beams_deg)
     ids = scenario.ids
 
-    def feature(kind: str, ends: list[int], properties: Attributes) -> Attributes:
+    def feature(ends: list[int], properties: Attributes) -> Attributes:
         geometry = None
         if scenario.projection:
             points = [[nodes[end]["longitude_deg"], nodes[end]["latitude_deg"]] for end in ends]
-            geometry = {"type": kind, "coordinates": points[0] if kind == "Point" else points}
+            geometry = {"type": "Point", "coordinates": points[0]} if len(ends) == 1 else _line(*points)
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = [
-        feature("Point", [i], {"id": ids[i], **node}) | {"id": ids[i]} for i, node in enumerate(nodes)
-    ]
-    features += [
-        feature("LineString", [a, b], {"source": ids[a], "target": ids[b], **c}) for a, b, c in links
-    ]
+    features = [feature([i], {"id": ids[i], **node}) | {"id": ids[i]} for i, node in enumerate(nodes)]
+    features += [feature([a, b], {"source": ids[a], "target": ids[b], **c}) for a, b, c in links]
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+
+
+def _line(start: list[float], end: list[float]) -> Attributes:
+    """The short way between two points. One that crosses 180° is cut there, as RFC 7946, 3.1.9 asks."""
+    (lon_a, lat_a), (lon_b, lat_b) = start, end
+    if abs(lon_b - lon_a) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, lon_a)
+    if lon_b == -edge:
+        return _line(start, [edge, lat_b])
+    if lon_a == edge:
+        return _line([-edge, lat_a], end)
+    lat = round(lat_a + (lat_b - lat_a) * (edge - lon_a) / (lon_b + 2 * edge - lon_a), 10)
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, lat]], [[-edge, lat], end]]}
 
 
 def _network(

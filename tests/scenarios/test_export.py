@@ -69,3 +69,16 @@ def test_only_omni_needs_no_beams():
     }
     with pytest.raises(InputError, match="beams are needed"):
         geojson(IN_METRES, SNAPSHOT, None)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_link_across_the_180th_meridian_is_cut_there(load, side):
+    scenario = load("positions", f"name,lat,lon\na,-16.8,{179.9999 * side}\nb,-16.8004,{-179.9997 * side}\n")
+    link = json.loads(geojson(scenario, replace(scenario.start, antenna=Omni()), None))["features"][-1]
+    assert link["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179.9999 * side, -16.8], [180 * side, -16.8001]],
+            [[-180 * side, -16.8001], [-179.9997 * side, -16.8004]],
+        ],
+    }

@@ -13,6 +13,9 @@ from sim.engine.settings import EngineSettings
 #: Settings that stand for the protocol parameter of the same name.
 SHORTCUTS = ("beacon_period_s", "dwell_s", "sweep_step_deg")
 
+#: What any `MemoryError` is reported as.
+OUT_OF_MEMORY = "out of memory: try fewer nodes, fewer of them in range of each other, or fewer runs"
+
 
 class ProtocolSettings(Validated):
     """Protocols"""

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from beamforming import InputError, InputWarning
 from sim.cli.arguments import parse
 from sim.protocols.loading import BUILT_IN, installed, load_protocol, split_spec
-from sim.settings import Settings
+from sim.settings import OUT_OF_MEMORY, Settings
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -33,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         out.flush()
     except InputError as error:
         print(f"beamgap: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(f"beamgap: error: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("\nbeamgap: interrupted", file=sys.stderr)

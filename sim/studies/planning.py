@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -22,7 +22,9 @@ from sim.studies.tasks import Shipped, Task
 Grid = Mapping[str, Any]
 
 PAPER_STUDY = str(Path(__file__).with_name("paper.toml"))
-MOST_SCENARIOS = 1_000_000
+
+#: A study's result is held in memory, at a few kilobytes a row.
+MOST_ROWS = 500_000
 
 
 class Plan:
@@ -35,16 +37,20 @@ class Plan:
     def __init__(self, settings: Settings, grids: Sequence[Grid], runs: int) -> None:
         if type(runs) is not int or runs < 1:
             raise InputError(f"runs (--runs) = {runs!r}: should be a whole number of at least 1")
-        self.tasks: dict[str, Task] = {}
+        self._tasks: dict[str, tuple[Task, int]] = {}
         self.folders: dict[str, Folder] = {}
         self._load = cache(load_protocol)
         self._ship = cache(self._ship_file)
         axes = [axes_of(grid) for grid in grids or [{}]]
-        if runs * sum(math.prod(map(len, grid.values())) for grid in axes) > MOST_SCENARIOS:
-            raise InputError(f"the grid times --runs is over the limit of {MOST_SCENARIOS:,} scenarios")
+        if (rows := sum(_rows(settings, grid, runs) for grid in axes)) > MOST_ROWS:
+            raise InputError(
+                f"the grid times --runs times the protocols makes {rows:,} rows, and a study holds "
+                f"{MOST_ROWS:,}; split it into several, each from its own --seed"
+            )
         points = []
         for grid in axes:
-            seeds = grid.get("seed", range(settings.seed, settings.seed + runs))
+            listed = dict.fromkeys(ScenarioSettings(seed=seed).seed for seed in grid.get("seed", ()))
+            seeds = list(listed or range(settings.seed, settings.seed + runs))
             names = [name for name in grid if name != "seed"]
             for values in itertools.product(*(grid[name] for name in names)):
                 points.append(self._point(settings, dict(zip(names, values, strict=True)), seeds))
@@ -55,7 +61,15 @@ class Plan:
             "points": points,
         }
 
-    def _point(self, base: Settings, values: Data, seeds: Sequence[Any]) -> Data:
+    @property
+    def keys(self) -> Set[str]:
+        return self._tasks.keys()
+
+    def task(self, key: str) -> Task:
+        task, seed = self._tasks[key]
+        return task.with_seed(seed)
+
+    def _point(self, base: Settings, values: Data, seeds: Sequence[int]) -> Data:
         params = {name.removeprefix("params."): v for name, v in values.items() if name.startswith("params.")}
         plain = {name: value for name, value in values.items() if not name.startswith("params.")}
         settings = base.changed(**{**plain, "params": base.params | params})
@@ -79,11 +93,12 @@ class Plan:
                 scenario | instant | {name: dump[name] for name in names}, files, own_code()
             )
 
-        runs = []
-        for seed in dict.fromkeys(ScenarioSettings(seed=seed).seed for seed in seeds):
-            seeded = {name: replace(t, settings=t.settings | {"seed": seed}) for name, t in tasks.items()}
-            self.tasks |= {task.key: task for task in seeded.values()}
-            runs.append({"seed": seed, "keys": {name: task.key for name, task in seeded.items()}})
+        runs: list[Data] = [{"seed": seed, "keys": {}} for seed in seeds]
+        keys = {name: task.keys(seeds) for name, task in tasks.items()}
+        for index, run in enumerate(runs):
+            for name, task in tasks.items():
+                key = run["keys"][name] = keys[name][index]
+                self._tasks[key] = task, run["seed"]
         return {"values": values | {name: dump[name] for name in plain}, "settings": dump, "runs": runs}
 
     def _simulation(self, entrant: Entrant, task: Task) -> Task:
@@ -101,6 +116,18 @@ class Plan:
         return Shipped(key, file.name)
 
 
+def _rows(settings: Settings, axes: Mapping[str, list[Any]], runs: int) -> int:
+    """How many rows one grid makes."""
+    lineups = [
+        settings.changed(protocol=protocol, compare_optimum=solves)
+        for protocol in axes.get("protocol", [settings.protocol])
+        for solves in axes.get("compare_optimum", [settings.compare_optimum])
+    ]
+    others = [len(values) for name, values in axes.items() if name not in ("protocol", "compare_optimum")]
+    seeds = 1 if "seed" in axes else runs
+    return seeds * math.prod(others) * sum(len(own.protocol) + own.solves for own in lineups)
+
+
 def axes_of(grid: Grid) -> dict[str, list[Any]]:
     """The grid's lists of distinct values, under the full names of their settings and parameters."""
     axes = {}
@@ -113,5 +140,8 @@ def axes_of(grid: Grid) -> dict[str, list[Any]]:
         items = list(values) if isinstance(values, (list, tuple, range)) else [values]
         if not items:
             raise InputError(f"grid: {key} has no values")
-        axes[name] = [item for index, item in enumerate(items) if item not in items[:index]]
+        distinct: dict[Any, Any] = {}
+        for item in items:
+            distinct.setdefault(item if isinstance(item, (int, float)) else repr(item), item)
+        axes[name] = list(distinct.values())
     return axes

@@ -59,16 +59,17 @@ def _complete(
     from sim.studies.executors import run_locally, run_on_cluster
 
     finished = store.finished()
-    tasks = [task for key, task in plan.tasks.items() if key not in finished]
-    if not tasks:
+    keys = [key for key in plan.keys if key not in finished]
+    if not keys:
         return
+    tasks = map(plan.task, keys)
     answers = (
         run_on_cluster(tasks, plan.folders, scheduler)
         if scheduler
         else run_locally(tasks, plan.folders, workers)
     )
-    done = len(plan.tasks) - len(tasks)
-    with closing(answers), progress_bar(progress, "study", len(plan.tasks), "runs", done) as bar:
+    done = len(plan.keys) - len(keys)
+    with closing(answers), progress_bar(progress, "study", len(plan.keys), "runs", done) as bar:
         for task, (outcome, error) in answers:
             store.add_run(task, outcome, error)
             bar.update()

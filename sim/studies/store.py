@@ -76,7 +76,9 @@ def open_store(path: str | os.PathLike[str], create: bool) -> Iterator[Store]:
     db = None
     try:
         db = sqlite3.connect(file.absolute(), timeout=60)
-        if create and not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+        # Reading first undoes a creation that a crash cut short.
+        db.execute("SELECT count(*) FROM sqlite_master").fetchone()
+        if create and not file.stat().st_size:
             db.executescript(_SCHEMA)
         if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise InputError(f"{path}: not a beamgap study file")

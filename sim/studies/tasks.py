@@ -3,7 +3,8 @@
 import hashlib
 import json
 import warnings
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -48,6 +49,16 @@ class Task:
     @cached_property
     def key(self) -> str:
         return hashlib.sha256(self.description.encode()).hexdigest()
+
+    def with_seed(self, seed: int) -> "Task":
+        return replace(self, settings=self.settings | {"seed": seed})
+
+    def keys(self, seeds: Iterable[int]) -> list[str]:
+        """The key of `with_seed` for each seed, without the cost of making each task."""
+        first, second = (self.with_seed(seed).description for seed in (0, 1))
+        place = next(index for index, char in enumerate(first) if char != second[index])
+        before, after = first[:place].encode(), first[place + 1 :].encode()
+        return [hashlib.sha256(b"%b%d%b" % (before, seed, after)).hexdigest() for seed in seeds]
 
 
 def perform(task: Task, root: Path) -> Data:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from beamforming import InputError
 from sim.outcomes import Data
+from sim.settings import OUT_OF_MEMORY
 from sim.studies.sources import ROOT, Folder
 from sim.studies.tasks import Task, perform
 
@@ -53,13 +54,14 @@ class Children:
 
 class _Child:
     def __init__(self) -> None:
-        # It has its own session, so that Ctrl-C reaches only the parent, which then stops it.
+        # In its own session (on Windows, its own group) it is spared Ctrl-C, and the parent stops it.
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _SERVE, str(ROOT), *sys.path],
+            [sys.executable, "-c", _SERVE, *_import_path()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **os.environ},
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._scratch = tempfile.TemporaryDirectory(prefix="beamgap-", ignore_cleanup_errors=True)
         self._sent: set[str] = set()
@@ -88,6 +90,15 @@ class _Child:
         return self._process.wait()
 
 
+def _import_path() -> list[str]:
+    """The parent's, in its order: installed packages must stay behind the standard library."""
+    return (
+        sys.path
+        if ROOT.resolve() in (Path(entry).resolve() for entry in sys.path)
+        else [str(ROOT), *sys.path]
+    )
+
+
 def serve() -> None:
     """The child's side: answer tasks from standard input until the parent goes away."""
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
@@ -107,6 +118,8 @@ def _attempt(task: Task, folders: Mapping[str, Folder], root: Path) -> Answer:
                 (root / key / name).parent.mkdir(parents=True, exist_ok=True)
                 (root / key / name).write_bytes(content)
         return perform(task, root), None
+    except MemoryError:
+        return None, OUT_OF_MEMORY
     except Exception as error:
         message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         for file in task.files.values():

@@ -3,15 +3,23 @@ import os
 import resource
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing
 
 import pytest
 
-from beamforming import InputError
+from beamforming import InputError, InputWarning
 from sim import Settings, compare, open_study, run_study
+from sim.studies import executors
+from sim.studies.planning import Plan
 from tests.sim.support import PROGRAM, ROOT, run_program, without_timings
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
 SOURCE = """\
 import os
 from sim import Protocol
@@ -52,7 +60,7 @@ def test_serial_parallel_and_dask_give_the_same_rows_as_single_runs(settings, tm
     study = {"grid": {"tx_power_dbm": [10, 20], "params.Mine.fate": ["live", "crash"]}, "runs": 2}
     serial = run_study(settings, tmp_path / "serial", workers=1, **study)
     parallel = run_study(settings, tmp_path / "parallel", workers=2, **study)
-    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
+    local = LOOPBACK | {"local_directory": tmp_path / "dask"}
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, env={"PYTHONPATH": str(ROOT)}, **local
     ) as cluster:
@@ -65,6 +73,31 @@ def test_serial_parallel_and_dask_give_the_same_rows_as_single_runs(settings, tm
             single[row["name"]]["beams_deg"],
             single[row["name"]]["gap"],
         )
+
+
+def test_a_study_whose_dask_workers_are_all_lost_says_so_and_ends(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(executors, "_WORKERS_WAIT_S", 0.1)
+    monkeypatch.setattr(executors, "_PATIENCE_S", 0.1)
+    local = LOOPBACK | {"protocol": "tcp://", "local_directory": tmp_path / "dask"}
+    plan = Plan(Settings(protocol="rdb", nodes=2), [], 1)
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+
+        def tasks():
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+            yield from map(plan.task, plan.keys)
+
+        with pytest.warns(InputWarning, match="no workers"), pytest.raises(InputError, match="to resume"):
+            list(executors.run_on_cluster(tasks(), {}, cluster.scheduler_address))
+
+
+def test_a_workers_imports_keep_the_standard_library_first(tmp_path, monkeypatch):
+    (packages := tmp_path / "site-packages").mkdir()
+    (packages / "queue.py").write_text("raise SystemExit('a backport')")
+    monkeypatch.setattr("sys.path", [*sys.path, str(packages)])
+    monkeypatch.setattr("sim.studies.worker.ROOT", packages)
+    assert run_study(Settings(protocol="rdb", nodes=2), tmp_path / "s")["rows"][0]["status"] == "ok"
 
 
 def test_shared_work_is_done_once(settings, tmp_path):

@@ -90,12 +90,16 @@ def _build(everything: bool) -> argparse.ArgumentParser:
             for name, field in group.model_fields.items():  # type: ignore[attr-defined]
                 _add_setting(section, name, field, shown=everything or name in _COMMON)
 
+    def rare(text: str) -> str:
+        return text if everything else argparse.SUPPRESS
+
     add = parser.add_argument_group("Files").add_argument
     add("--config", metavar="FILE", help="TOML settings, or a JSON result to run again; flags override it")
     add("--out", metavar="DIR", help="write the result, figures and an HTML report")
     add("--json", metavar="FILE", help="write the result; - is standard output")
     add("--trace", metavar="FILE", help="write every simulated event, as JSON lines")
     add("--export-model", metavar="FILE", help="write the optimization model as .lp or .mps")
+    add("--overwrite", action="store_true", help=rare("let outputs replace files that beamgap did not write"))
 
     add = parser.add_argument_group("Studies").add_argument
     add("--runs", metavar="N", type=int, help="repeat on N seeds, from --seed")

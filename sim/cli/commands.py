@@ -9,7 +9,7 @@ from typing import Any, TextIO
 from beamforming import InputError
 from optimizer import export_model
 from scenarios import build_scenario
-from sim.cli.outputs import check_outputs, show_run, show_study, trace_writer
+from sim.cli.outputs import Outputs, trace_writer
 from sim.comparison import compare
 from sim.config import overlay, read_config
 from sim.outcomes import Data, common_duration_s
@@ -27,8 +27,10 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
         _refuse(options, "with --open", "config study runs vary store workers scheduler trace export_model")
         if given:
             raise InputError("--open shows a study as it was stored, and takes no settings")
-        check_outputs(options, [options.open])
-        show_study(open_study(options.open, options.number), options, out)
+        outputs = Outputs(options, [options.open], out)
+        study = open_study(options.open, options.number)
+        outputs.expect_study(study["grid"])
+        outputs.show_study(study)
         return False
     _refuse(options, "without --open", "number")
     if options.study:
@@ -45,13 +47,14 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
     runs = runs if options.runs is None else options.runs
     if not (options.study or options.vary or grids or runs is not None):
         _refuse(options, "outside a study; add --runs N", "store workers scheduler")
-        check_outputs(options, inputs)
-        return _run(settings, options, out)
+        return _run(settings, options, Outputs(options, inputs, out))
 
     _refuse(options, "in a study; run one seed for it", "trace export_model")
     options.store = options.store or Path(options.out or ".", "study.sqlite")
-    check_outputs(options, [*inputs, options.store])
-    return _study(settings, _merged(grids, options.vary, given), 1 if runs is None else runs, options, out)
+    outputs = Outputs(options, [*inputs, options.store], out)
+    return _study(
+        settings, _merged(grids, options.vary, given), 1 if runs is None else runs, options, outputs
+    )
 
 
 def _merged(grids: list[Data], vary: Data, given: Data) -> list[Data]:
@@ -63,7 +66,8 @@ def _merged(grids: list[Data], vary: Data, given: Data) -> list[Data]:
     ]
 
 
-def _study(settings: Settings, grids: list[Data], runs: int, options: Namespace, out: TextIO) -> bool:
+def _study(settings: Settings, grids: list[Data], runs: int, options: Namespace, outputs: Outputs) -> bool:
+    outputs.expect_study(grids)
     store = options.store
     if options.scheduler:
         logging.disable(logging.ERROR)  # Dask logs tracebacks for the failures that are reported here anyway
@@ -83,13 +87,16 @@ def _study(settings: Settings, grids: list[Data], runs: int, options: Namespace,
             file=sys.stderr,
         )
         return True
-    show_study(study, options, out)
+    outputs.show_study(study)
+    if all(row["status"] == "failed" for row in study["rows"]):
+        raise InputError(f"no run succeeded; the first failed with: {study['rows'][0]['error']}")
     print(f"Runs are stored in {store}", file=sys.stderr)
     return False
 
 
-def _run(settings: Settings, options: Namespace, out: TextIO) -> bool:
+def _run(settings: Settings, options: Namespace, outputs: Outputs) -> bool:
     scenario = build_scenario(settings)
+    outputs.expect_run(settings, scenario)
     if options.export_model:
         snapshot = scenario.snapshot(common_duration_s(settings, scenario) or 0.0)
         export_model(
@@ -103,7 +110,7 @@ def _run(settings: Settings, options: Namespace, out: TextIO) -> bool:
         result = compare(
             settings, scenario=scenario, trace=trace, replay=bool(options.out), progress=not options.quiet
         )
-    show_run(result, scenario, options, out)
+    outputs.show_run(result, scenario)
     return bool(result["optimum"] and result["optimum"]["interrupted"])
 
 

@@ -13,32 +13,72 @@ from typing import Any, TextIO
 from beamforming import InputError
 from beamforming.files import atomic_path, write_text
 from scenarios import Scenario
+from sim.cli.ownership import MODEL, RESULT, TRACE, OutputFolder, holds_data, refusal, starts_as
 from sim.config import read_config
 from sim.outcomes import Data, as_json
+from sim.settings import Settings
 from sim.studies.planning import PAPER_STUDY, axes_of
 from sim.views.study_tables import summary_table
 from sim.views.tables import Table, run_tables
 
 
-def check_outputs(options: Namespace, inputs: list[Any]) -> None:
-    """Refuse, before any work, an output that cannot be written or would replace another file of this run."""
-    taken = {os.path.realpath(path) for path in inputs if path}
-    files = [options.trace, options.export_model, None if options.json == "-" else options.json]
-    folders = [Path(options.out)] if options.out else []
-    for path in map(Path, filter(None, files)):
-        if os.path.realpath(path) in taken or os.path.isdir(path):
-            raise InputError(f"{path}: cannot write: it is a folder, or a file that this run also uses")
-        if os.path.isfile(path) or not os.path.exists(path):
-            taken.add(os.path.realpath(path))
-            folders.append(path.parent)
-    if options.out and os.path.realpath(Path(options.out, "nodes.csv")) in taken:
-        raise InputError(f"--out {options.out}: its nodes.csv would replace a file that this run uses")
-    for folder in folders:
-        existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-        try:
-            tempfile.TemporaryFile(dir=existing).close()
-        except OSError as error:
-            raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+class Outputs:
+    """The outputs that `options` ask for. `inputs` are the paths of the run's other files.
+
+    Making one, and its `expect_` methods, refuse before any work an output that cannot be written, or would
+    replace another file of this run or one of the user's own.
+    """
+
+    def __init__(self, options: Namespace, inputs: list[Any], out: TextIO) -> None:
+        self._json, self._out = options.json, out
+        taken = {os.path.realpath(path) for path in inputs if path}
+        files = [(options.trace, TRACE), (options.export_model, MODEL)]
+        files += [(options.json, RESULT)] * (options.json != "-")
+        for path, start in ((Path(name), start) for name, start in files if name):
+            if os.path.realpath(path) in taken or os.path.isdir(path):
+                raise InputError(f"{path}: cannot write: it is a folder, or a file that this run also uses")
+            if holds_data(path) and not (options.overwrite or starts_as(path, start)):
+                raise refusal(path)
+            if os.path.isfile(path) or not os.path.exists(path):
+                taken.add(os.path.realpath(path))
+                _check_writable(path.parent)
+        self._folder = OutputFolder(options.out, options.overwrite, taken) if options.out else None
+        if self._folder:
+            _check_writable(self._folder.path)
+
+    def expect_run(self, settings: Settings, scenario: Scenario) -> None:
+        if self._folder:
+            from sim.views.folder import run_names
+
+            self._folder.check(run_names(settings, scenario))
+
+    def expect_study(self, grids: list[Data]) -> None:
+        if self._folder:
+            from sim.views.folder import study_names
+
+            self._folder.check(study_names(_is_paper(grids)))
+
+    def show_run(self, result: Data, scenario: Scenario) -> None:
+        self._show(result, run_tables(result))
+        if self._folder:
+            from sim.views.folder import run_files
+
+            _fill(self._folder, run_files(result, scenario))
+
+    def show_study(self, study: Data) -> None:
+        self._show(study, [summary_table(study)])
+        if self._folder:
+            from sim.views.folder import study_files
+
+            _fill(self._folder, study_files(study, _is_paper(study["grid"])))
+
+    def _show(self, result: Data, tables: list[Table]) -> None:
+        text = "\n\n".join(table.text() for table in tables)
+        print(text, file=sys.stderr if self._json == "-" else self._out)
+        if self._json == "-":
+            self._out.write(as_json(result))
+        elif self._json:
+            write_text(self._json, as_json(result))
 
 
 @contextmanager
@@ -59,36 +99,23 @@ def trace_writer(path: str | None) -> Iterator[Callable[[Data], object] | None]:
         raise failure
 
 
-def show_run(result: Data, scenario: Scenario, options: Namespace, out: TextIO) -> None:
-    _show(result, run_tables(result), options, out)
-    if options.out:
-        from sim.views.folder import write_run
-
-        write_run(Path(options.out), result, scenario)
-        print(f"Open {Path(options.out, 'report.html')} for the report.", file=sys.stderr)
-
-
-def _show(result: Data, tables: list[Table], options: Namespace, out: TextIO) -> None:
-    print("\n\n".join(table.text() for table in tables), file=sys.stderr if options.json == "-" else out)
-    if options.json == "-":
-        out.write(as_json(result))
-    elif options.json:
-        write_text(options.json, as_json(result))
+def _check_writable(folder: Path) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
 
 
-def show_study(study: Data, options: Namespace, out: TextIO) -> None:
-    _show(study, [summary_table(study)], options, out)
-    if options.out:
-        from sim.views.folder import write_study
-
-        write_study(Path(options.out), study, _is_paper(study))
-        print(f"Open {Path(options.out, 'report.html')} for the report.", file=sys.stderr)
+def _fill(folder: OutputFolder, files: dict[str, bytes]) -> None:
+    folder.fill(files)
+    print(f"Open {folder.path / 'report.html'} for the report.", file=sys.stderr)
 
 
-def _is_paper(study: Data) -> bool:
-    """Whether a study has the grid of the shipped one, with any protocols."""
+def _is_paper(grids: list[Data]) -> bool:
+    """Whether a study has the grids of the shipped one, with any protocols."""
 
-    def axes(source: Data) -> list[Data]:
-        return [axes_of(grid) | {"protocol": []} for grid in source["grid"]]
+    def axes(grids: list[Data]) -> list[Data]:
+        return [axes_of(grid) | {"protocol": []} for grid in grids]
 
-    return axes(study) == axes(read_config(PAPER_STUDY))
+    return axes(grids) == axes(read_config(PAPER_STUDY)["grid"])

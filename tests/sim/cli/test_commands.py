@@ -82,6 +82,7 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
         ("--positions bad.toml --json bad.toml", "a file that this run also uses"),
         ("--workers 2", "outside a study"),
         ("--runs 0", "--runs"),
+        ("--runs 1000000", "5,000,000 rows"),
         ("--runs 2 --trace t", "in a study"),
         ("--vary tx-powr=1,2", "unknown setting"),
         ("--vary nodes=3,0", "--nodes"),
@@ -97,6 +98,19 @@ def test_bad_input_gets_one_line_and_changes_nothing(cli, tmp_path, flags, messa
     assert message in done.err
     assert list(tmp_path.iterdir()) == [bad]
     assert bad.read_text() == "nodes = 3\ntx_powr = 5\n"
+
+
+def test_running_out_of_memory_gets_one_line(cli, monkeypatch):
+    monkeypatch.setattr("sim.cli.commands.compare", lambda *_, **__: bytearray(2**60))
+    done = cli("--nodes 3")
+    assert (done.status, done.err.count("\n"), "out of memory" in done.err) == (2, 1, True)
+
+
+def test_a_study_in_which_no_run_succeeds_is_an_error(cli, tmp_path):
+    (tmp_path / "p.py").write_text("from sim import Rdb\nclass Bad(Rdb):\n def run(self): yield 1 / 0\n")
+    done = cli("--protocol p.py:Bad --nodes 2 --runs 2 --workers 1")
+    assert (done.status, "2 failed" in done.out) == (2, True)
+    assert "no run succeeded" in done.err
 
 
 SAMPLE = b'nodes=5\nprotocol=["mndb"]\nfail=["1@2"]\nruns=2\n[params.mndb]\nrounds=1\n[grid]\nk=[1, 2]\n'

@@ -1,0 +1,109 @@
+"""No output replaces a user's file, and a folder holds one run."""
+
+import hashlib
+
+import pytest
+
+from beamforming import InputWarning
+from sim.cli.ownership import LISTING, OutputFolder
+from sim.views import folder, style
+
+RUN = "--nodes 3 --protocol rdb --duration 1"
+
+
+@pytest.fixture(autouse=True)
+def _blank_figures(monkeypatch):
+    """Drawing is most of the time that these tests would take."""
+    from matplotlib.figure import Figure
+
+    monkeypatch.setattr(folder, "render", lambda _, forms: style.render(lambda: Figure((1, 1)), forms))
+
+
+def contents(root):
+    return {
+        path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()
+    }
+
+
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [
+        ("--out .", "nodes.csv"),
+        ("--out .", "report.html"),
+        ("--out .", "result.json"),
+        ("--out .", "antenna.png"),
+        ("--out .", "networks/rdb.geojson"),
+        ("--out . --runs 1", "summary.csv"),
+        ("--json mine.json", "mine.json"),
+        ("--trace mine.txt", "mine.txt"),
+        ("--export-model mine.lp", "mine.lp"),
+    ],
+)
+def test_a_users_file_is_replaced_only_with_overwrite(cli, tmp_path, flags, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    done = cli(f"{RUN} {flags}")
+    assert (done.status, done.out, contents(tmp_path)) == (2, "", {name: b"mine"})
+    assert "--overwrite" in done.err
+    assert cli(f"{RUN} {flags} --overwrite").status == 0
+    assert (tmp_path / name).read_bytes() != b"mine"
+
+
+@pytest.mark.parametrize("text", ["x", "a user's notes\n" * 99])
+def test_a_store_never_replaces_a_file(cli, tmp_path, text):
+    (tmp_path / "mine").write_text(text)
+    assert cli(f"{RUN} --runs 1 --store mine --overwrite").status == 2
+    assert contents(tmp_path) == {"mine": text.encode()}
+
+
+@pytest.mark.parametrize("model", ["m.lp", "m.mps"])
+def test_a_command_runs_again_over_its_own_outputs(cli, model):
+    line = f"{RUN} --out out --json out/result.json --trace out/t --export-model {model}"
+    for done in cli(line), cli(line), cli("--config out/result.json --out out"):
+        assert (done.status, "warning" in done.err) == (0, False)
+
+
+def test_an_edited_output_is_the_users_and_an_input_is_never_replaced(cli, tmp_path):
+    cli(f"{RUN} --out out --fail 1@0.5")
+    assert "this run uses" in cli("--positions out/networks/rdb.geojson --out out --overwrite").err
+    (tmp_path / "out/over-time.png").write_text("touched up")
+    assert cli(f"{RUN} --out out --fail 1@0.5").status == 2
+    assert cli("--positions out/networks/rdb.geojson --protocol omni --out out").status == 0
+    assert {"over-time.png", "networks/rdb.geojson"} <= contents(tmp_path / "out").keys()
+
+
+@pytest.mark.parametrize("listed", [True, False], ids=["listed", "from version 0.1"])
+def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tmp_path, listed):
+    (out := tmp_path / "out").mkdir()
+    (out / "notes.csv").write_text("mine")
+    for index, flags in enumerate(["--runs 1", "--fail 1@0.5", "--protocol omni"]):
+        assert cli(f"--nodes 3 --duration 1 --out out {flags}" + " --protocol rdb" * (index < 2)).status == 0
+        if not listed:
+            (out / LISTING).unlink()
+    cli("--nodes 3 --duration 1 --protocol omni --out fresh")
+    assert contents(out).keys() ^ contents(tmp_path / "fresh").keys() == {"notes.csv", "study.sqlite"} | (
+        set() if listed else {LISTING}
+    )
+
+
+def test_names_that_differ_in_case_alone_get_files_of_their_own(cli, tmp_path):
+    (tmp_path / "p.py").write_text("from sim import Rdb\nclass RDB(Rdb): pass\nclass Optimum(Rdb): pass\n")
+    cli(f"{RUN} --protocol p.py:RDB,p.py:Optimum --compare-optimum --out out")
+    stems = {path.stem for path in (tmp_path / "out/networks").iterdir()}
+    assert stems == {"rdb", "RDB-2", "optimum", "Optimum-2"}
+
+
+def test_a_file_that_appears_during_the_run_is_kept(tmp_path):
+    (out := OutputFolder(str(tmp_path), overwrite=False)).check(["a.csv", "b.csv"])
+    (tmp_path / "a.csv").write_text("mine")
+    with pytest.warns(InputWarning, match="a.csv"):
+        out.fill({"a.csv": b"new", "b.csv": b"new"})
+    assert contents(tmp_path).items() >= {"a.csv": b"mine", "b.csv": b"new"}.items()
+
+
+def test_a_listing_has_no_say_outside_its_folder(tmp_path):
+    (tmp_path / "mine").write_text("mine")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / LISTING).write_text(f"{hashlib.sha256(b'mine').hexdigest()}  ../mine\n")
+    OutputFolder(str(tmp_path / "out"), overwrite=True).fill({})
+    assert (tmp_path / "mine").exists()

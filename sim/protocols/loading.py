@@ -1,13 +1,17 @@
 """From a protocol's name, or `file.py:Class`, to its class."""
 
+import ast
 import hashlib
 import importlib
+import importlib.util
 import sys
 import types
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from beamforming import InputError
+from beamforming.errors import warn
 from sim.engine.faults import describe
 from sim.engine.protocol import Protocol, check_protocol
 from sim.protocols.bridge import Bridge
@@ -75,6 +79,7 @@ def _load_file(path: Path) -> types.ModuleType:
     if (folder := str(path.resolve().parent)) not in sys.path:
         sys.path.append(folder)
     importlib.invalidate_caches()
+    _warn_of_hidden_modules(path)
     module = types.ModuleType("beamgap_plugin_" + hashlib.sha256(source).hexdigest()[:16])
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
@@ -86,3 +91,35 @@ def _load_file(path: Path) -> types.ModuleType:
     except (Exception, SystemExit) as error:
         raise describe(error, "while loading", str(path)) from error
     return module
+
+
+def imported_names(file: Path) -> Iterator[str]:
+    """The top-level name of each absolute import in `file`."""
+    try:
+        tree = ast.parse(file.read_bytes())
+    except (OSError, SyntaxError, ValueError):
+        return  # reported when the file is read or imported
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module.partition(".")[0]
+
+
+def _warn_of_hidden_modules(path: Path) -> None:
+    """Name each module beside `path` that it imports, directly or not, but that a namesake hides."""
+    files, seen = [path], {"__main__"}
+    for file in files:
+        for name in sorted(set(imported_names(file)) - seen):
+            seen.add(name)
+            module, package = path.parent / f"{name}.py", path.parent / name
+            own = [module] if module.is_file() else sorted(package.glob("*.py"))
+            if not own or own == [path] or not (spec := importlib.util.find_spec(name)):
+                continue
+            if spec.origin is None or Path(spec.origin).resolve() in map(Path.resolve, own):
+                files += own
+            else:
+                warn(
+                    f"{file}: importing {name!r} gives {spec.origin}, not your own "
+                    f"{module if module.is_file() else package}; rename yours to use it"
+                )

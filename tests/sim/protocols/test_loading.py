@@ -72,3 +72,32 @@ def test_a_bad_plugin_gets_one_message(cli, tmp_path, source, flags, message):
     done = cli(f"--protocol {flags}")
     assert done.status == 2
     assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("own", "line", "status"),
+    [
+        ("optimizer.py", "import optimizer", 0),
+        ("optimizer.py", "from optimizer import tuned", 2),
+        ("sim.py", "", 0),
+        ("scenarios/__init__.py", "import uses_scenarios", 0),
+        ("statistics.py", "import statistics", 0),
+    ],
+)
+def test_a_users_module_that_another_hides_is_named(cli, tmp_path, own, line, status):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).write_text("tuned = 1")
+    if "uses_scenarios" in line:
+        (tmp_path / "uses_scenarios.py").write_text("import scenarios")
+    (tmp_path / "mine.py").write_text(f"{line}\n{SOURCE}")
+    done = cli("--nodes 1 --protocol mine.py:Fixed")
+    assert done.status == status
+    assert f"not your own {own.removesuffix('/__init__.py')}; rename" in done.err
+
+
+def test_modules_and_data_folders_that_nothing_hides_draw_no_warning(cli, tmp_path):
+    (tmp_path / "sim").mkdir()
+    (tmp_path / "optimizer.py").write_text("")
+    (tmp_path / "my_own_helper.py").write_text("")
+    (tmp_path / "mine.py").write_text(f"import my_own_helper\n{SOURCE}")
+    assert "warning" not in cli("--nodes 1 --protocol mine.py:Fixed").err

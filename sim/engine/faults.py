@@ -55,7 +55,7 @@ def watchdog(now: Callable[[], int], limit_s: float) -> Iterator[None]:
     only the main one.
     """
     watched = ctypes.c_ulong(threading.get_ident())
-    finished = threading.Event()
+    finished, raising = threading.Event(), threading.Lock()
 
     def watch() -> None:
         tick, since_s = now(), time.process_time()
@@ -63,11 +63,14 @@ def watchdog(now: Callable[[], int], limit_s: float) -> Iterator[None]:
             if now() != tick:
                 tick, since_s = now(), time.process_time()
             elif time.process_time() - since_s > limit_s:
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(watched, ctypes.py_object(Stalled))
+                with raising:
+                    if not finished.is_set():
+                        ctypes.pythonapi.PyThreadState_SetAsyncExc(watched, ctypes.py_object(Stalled))
                 since_s = time.process_time()
 
     threading.Thread(target=watch, daemon=True).start()
     try:
         yield
     finally:
-        finished.set()
+        with raising:  # nothing may be raised once the watched code is over
+            finished.set()

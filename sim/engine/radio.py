@@ -59,11 +59,11 @@ class Radio:
         return self._transceiver.beam_deg
 
     def sleep(self, seconds: float) -> Event:
-        """An event after `seconds`."""
+        """An event after `seconds`. Any time above 0 advances the clock."""
         if not 0 <= seconds < math.inf:
             raise ValueError(f"cannot sleep for {seconds} s")
         self._count_step()
-        return self._timeline.after(round(seconds * self._ticks_per_s))
+        return self._timeline.after(round(seconds * self._ticks_per_s) or int(seconds > 0))
 
     def steer(self, beam_deg: float) -> Event:
         """Turn to the nearest beam that the antenna has, after the frames and turns already asked for.

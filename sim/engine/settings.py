@@ -46,6 +46,6 @@ class EngineSettings(Validated):
     )
     stall_limit_s: float = Field(
         default=10.0,
-        gt=0,
+        ge=0.01,
         description="CPU time after which a protocol that holds up simulated time is stopped",
     )

@@ -1,5 +1,7 @@
 """Simulated time as integer ticks, on any SimPy environment."""
 
+import math
+
 from simpy import Environment, Timeout
 
 TICKS_PER_S = 1_000_000_000
@@ -44,7 +46,8 @@ class ScaledTimeline(Timeline):
         return round((self.env.now - self._origin) * self._ticks_per_unit)
 
     def after(self, delay: int) -> Timeout:
-        return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, 0))
+        least = math.ulp(self.env.now) if delay else 0  # late on a float's scale, a tick may round away
+        return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, least))
 
     def _time_of(self, tick: int) -> float:
         return self._origin + tick / self._ticks_per_unit

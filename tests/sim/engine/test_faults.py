@@ -1,4 +1,5 @@
 import pytest
+import simpy
 
 from beamforming import InputError, Omni
 from sim import EngineSettings, Network, Protocol, ProtocolError
@@ -99,3 +100,25 @@ class YieldingHandler(SleepsNoTime):
 def test_a_class_that_would_misrun_is_refused(protocol, message):
     with pytest.raises(InputError, match=message):
         Network(scenario_of([(0, 0)]), protocol)
+
+
+@pytest.mark.parametrize("origin_s", [0, 1.7e9])
+def test_waiting_out_a_deadline_is_no_endless_loop(origin_s):
+    class Wait(Protocol):
+        def run(self):
+            radio = self.radio
+            while True:
+                yield radio.send()
+                end_s = radio.now_s + 0.005
+                while radio.now_s < end_s:
+                    yield radio.receive(end_s - radio.now_s)
+
+    env = simpy.Environment(origin_s)
+    network = Network(scenario_of([(0, 0)]), Wait, settings=EngineSettings(start_spread_s=0), env=env)
+    env.run(origin_s + 0.5)
+    assert network.counts()["beacons_sent"] == 98  # one every 5 ms + 128 µs
+
+
+def test_a_stall_limit_that_no_clock_can_measure_is_refused():
+    with pytest.raises(InputError, match="stall_limit_s"):
+        EngineSettings(stall_limit_s=1e-300)

@@ -62,4 +62,4 @@ class Recorder:
         return {"instants": self._instants, "heard": heard, "sector_deg": SECTOR_DEG}
 
     def _note(self, node: int, frame: Frame) -> None:
-        self._heard[node, round(self._network.protocols[node].radio.beam_deg)][frame.sender] += 1
+        self._heard[node, round(self._network.beam_deg(node))][frame.sender] += 1

@@ -11,22 +11,37 @@ LOSSES = ("pointing", "fading", "off", "steering", "half_duplex", "noise", "coll
 #: Why a frame was never sent.
 DROPS = ("queue_full", "channel_busy")
 
+#: What became of the frames with an addressee. A duplicate is a retry that arrived after the frame itself.
+UNICAST = ("sent", "delivered", "acknowledged", "retries", "duplicates")
+
 
 @dataclass(slots=True)
-class Counters:
+class Tally:
+    """One kind of frame on the air. `prefix` starts the names of its events in a trace."""
+
+    prefix: str = ""
     frames: int = 0
     bytes: int = 0
     received: int = 0
-    turns: int = 0
     losses: dict[str, int] = field(default_factory=lambda: dict.fromkeys(LOSSES, 0))
+
+
+@dataclass(slots=True)
+class Counters(Tally):
+    """The protocols' own frames, with acknowledgements apart in `acks`."""
+
+    acks: Tally = field(default_factory=lambda: Tally("ack_"))
+    unicast: dict[str, int] = field(default_factory=lambda: dict.fromkeys(UNICAST, 0))
     drops: dict[str, int] = field(default_factory=lambda: dict.fromkeys(DROPS, 0))
+    energy_mw_ticks: float = 0.0
+    turns: int = 0
     #: The tick of the last turn, and the frames and bytes sent by then.
     last_turn: tuple[int, int, int] = (0, 0, 0)
 
     def summary(self, now: int) -> dict[str, Any]:
         """The counts by their JSON names. A network has settled if its last twentieth saw no turn."""
         turned, frames, size = self.last_turn
-        return {
+        counts = {
             "duration_s": now / TICKS_PER_S,
             "settled": 20 * turned <= 19 * now,
             "convergence_s": turned / TICKS_PER_S,
@@ -38,4 +53,14 @@ class Counters:
             "turns": self.turns,
             "losses": dict(self.losses),
             "drops": dict(self.drops),
+            "tx_energy_j": self.energy_mw_ticks / (1000 * TICKS_PER_S),
         }
+        if self.unicast["sent"]:
+            counts["unicast"] = {
+                **self.unicast,
+                "acks_sent": self.acks.frames,
+                "acks_received": self.acks.received,
+                "ack_bytes": self.acks.bytes,
+                "ack_losses": dict(self.acks.losses),
+            }
+        return counts

@@ -1,6 +1,7 @@
 """What travels between nodes: immutable payloads whose size follows from their content."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -15,6 +16,22 @@ class Frame(NamedTuple):
     payload: Any
     power_dbm: float
     size_bytes: int
+
+
+@dataclass(slots=True)
+class Outgoing:
+    """A frame as its sender holds it: for `to` or for all, `cut_db` below full power, at 0 dBi if `omni`."""
+
+    payload: Any
+    size_bytes: int
+    to: int | None
+    cut_db: float
+    omni: bool
+    ack: bool = False
+    #: How a unicast has fared so far.
+    tries: int = 0
+    delivered: bool = False
+    acknowledged: bool = False
 
 
 def freeze(payload: Any) -> tuple[Any, int]:

@@ -1,109 +1,196 @@
 """Which receivers of a frame are drowned by the signals that overlap it."""
 
 import math
-from collections.abc import Container
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from beamforming import Omni, Snapshot
-from beamforming.arrays import Floats
-from beamforming.channel import SHADOWING_CLIP
+from beamforming import Snapshot
+from beamforming.arrays import Floats, Ints
+from sim.engine.reach import Reach
 from sim.engine.settings import EngineSettings
-from sim.engine.signals import FADING_CLIP_DB, Signal
+from sim.engine.signals import Signal
 
 _FEW_PAIRS = 200
-_OUT_AND_BACK_DEG = np.array([0.0, 180.0]).reshape(2, 1, 1)
+
+#: Up to this many nodes, the paths from each interferer are kept until the nodes move.
+_MOST_NODES_KEPT = 1500
 
 
 class Interference:
-    """The SINR test for one set of positions. Powers are linear, and 1 is the sensitivity.
+    """The SINR test. Powers are in mW, and every loss and gain comes from the snapshot.
 
-    Nothing is stored per pair. Many receivers pass even if each interferer has peak gains and the receiver
-    is as near to it as a receiver can be. Only the rest need the true powers.
+    Many receivers pass even if each interferer is as strong as its distance allows. Only the rest need the
+    true powers. `beams_deg` and `quasi_omni` are the medium's, and say how each node listens now.
     """
 
-    def __init__(self, snapshot: Snapshot, beams_deg: list[float], settings: EngineSettings) -> None:
+    def __init__(
+        self, snapshot: Snapshot, beams_deg: list[float], quasi_omni: set[int], settings: EngineSettings
+    ) -> None:
+        self._beams_deg, self._quasi_omni = beams_deg, quasi_omni
+        cutoff_dbm = settings.noise_dbm - settings.interference_cutoff_db
+        self.reach = Reach(snapshot, settings.most_fading_db, cutoff_dbm)
+        self._noise_mw, self._cutoff_mw = 10 ** (settings.noise_dbm / 10), 10 ** (cutoff_dbm / 10)
+        #: The most noise and interference that each node bears in a frame with no margin.
+        self._bears_dbm: list[float] = (snapshot.radios.sensitivity_dbm - settings.sinr_db).tolist()
+        self._least_borne_dbm = min(self._bears_dbm)
+        self._listed = _listed_neighbours(snapshot)
+        self._kept: Floats | None
+        self.move(snapshot)
+        if (nodes := len(snapshot)) <= _MOST_NODES_KEPT:
+            self._kept = np.empty((nodes, nodes, 4 + (snapshot.heights_m is not None)))
+        self._kept_senders: set[int] = set()
+
+    def move(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        self._beams_deg = beams_deg
         self.at: list[complex] = (snapshot.positions_m @ (1, 1j)).tolist()
-        channel, budget = snapshot.channel, snapshot.budget
-        self._budget_db = budget.tx_power_dbm - budget.sensitivity_dbm
-        noise_db = settings.noise_dbm - budget.sensitivity_dbm
-        cutoff_db = noise_db - settings.interference_cutoff_db
-        self._noise, self._cutoff = 10 ** (noise_db / 10), 10 ** (cutoff_db / 10)
-        self._sinr_db = settings.sinr_db
+        self._kept = None
 
-        fading_db = 0.0 if settings.fading == "none" else FADING_CLIP_DB
-        luck_db = SHADOWING_CLIP * channel.shadowing_db + fading_db
-        best_db = self._budget_db + 2 * max(snapshot.antenna.peak_dbi, 0.0) + luck_db
-        at_1_m_db = best_db - float(channel.loss_db(1.0))
-        self._most_at_1_m = 10 ** (max(at_1_m_db, fading_db) / 10)  # co-located nodes always hear each other
-        self._power_law = -channel.exponent
-        self._distance_decides = isinstance(snapshot.antenna, Omni) and luck_db == 0 and at_1_m_db >= 0
-        self._range_m = channel.range_m(best_db)
-
-        #: Senders farther apart than this cannot touch each other's receivers.
-        self.reach_m = 1 + self._range_m + channel.range_m(best_db - min(cutoff_db, 0.0))
-
-    def drowned(self, signal: Signal, margins_db: dict[int, float], others: list[Signal]) -> Container[int]:
+    def drowned(self, signal: Signal, margins_db: dict[int, float], others: list[Signal]) -> set[int]:
         """The receivers whose SINR falls below the threshold at some instant of `signal`."""
-        power_law, range_m, at = self._power_law, self._range_m, signal.at
-        worst = 0.0
+        if self._listed is not None:
+            others = [
+                other for other in others if not margins_db.keys().isdisjoint(self._listed[other.sender])
+            ]
+            if not others:
+                return set()
+        safe_db = 10 * math.log10(self._noise_mw + self._most_mw(signal, others)) - self._least_borne_dbm
+        bears_dbm, noise_mw = self._bears_dbm, self._noise_mw
+        bearable_mw = {
+            node: 10 ** ((bears_dbm[node] + margin_db) / 10) - noise_mw
+            for node, margin_db in margins_db.items()
+            if margin_db < safe_db
+        }
+        drowned: set[int] = set()
+        if self.reach.table_mw and 0 < len(bearable_mw) * len(others) <= _FEW_PAIRS:
+            drowned, bearable_mw = self._by_distance(bearable_mw, others)
+        if bearable_mw:
+            powers_mw = self._powers_mw(others, list(bearable_mw))
+            powers_mw[powers_mw < self._cutoff_mw] = 0.0
+            if len(others) > 1:  # the total peaks as some signal starts
+                starts, ends = np.array([(other.start, other.end) for other in others]).T[:, :, None]
+                powers_mw = powers_mw @ ((starts <= starts.T) & (ends > starts.T))
+            peaks_mw = powers_mw.max(axis=1).tolist()
+            drowned.update(compress(bearable_mw, map(float.__gt__, peaks_mw, bearable_mw.values())))
+        return drowned
+
+    def _most_mw(self, signal: Signal, others: list[Signal]) -> float:
+        """A bound on the interference at any node that can decode `signal`."""
+        reach, at = self.reach, signal.at
+        if not reach.bounded:
+            return math.inf
+        range_m = reach.range_m
+        if not (table_mw := reach.table_mw):
+            return sum(reach.most_mw(np.array([abs(other.at - at) - range_m for other in others])).tolist())
+        total_mw = 0.0
         for other in others:
             nearest_m = abs(other.at - at) - range_m
-            worst += nearest_m**power_law if nearest_m > 1 else 1.0
-        safe_db = self._sinr_db + 10 * math.log10(self._noise + self._most_at_1_m * worst)
-        doubtful = [node for node, margin_db in margins_db.items() if margin_db < safe_db]
-        if not doubtful:
-            return doubtful
-        if self._distance_decides and len(doubtful) * len(others) <= _FEW_PAIRS:
-            return [node for node in doubtful if self._drowned_by_distance(node, margins_db[node], others)]
+            step = (
+                0
+                if nearest_m < 0
+                else int(nearest_m * reach.steps_per_m)
+                if nearest_m < reach.tabled_m
+                else -2
+            )
+            total_mw += table_mw[step]
+        return total_mw
 
-        powers = self._powers(others, doubtful)
-        powers[powers < self._cutoff] = 0.0
-        if len(others) > 1:  # the total peaks as some signal starts
-            starts, ends = np.array([(other.start, other.end) for other in others]).T[:, :, None]
-            powers = powers @ ((starts <= starts.T) & (ends > starts.T))
-        bearable = (
-            10 ** ((np.array([margins_db[node] for node in doubtful]) - self._sinr_db) / 10) - self._noise
-        )
-        return set(compress(doubtful, (powers.max(axis=1) > bearable).tolist()))
+    def _by_distance(
+        self, bearable_mw: dict[int, float], others: list[Signal]
+    ) -> tuple[set[int], dict[int, float]]:
+        """The receivers that the table of distances shows to be drowned, and the few that it leaves in doubt.
 
-    def _drowned_by_distance(self, node: int, margin_db: float, others: list[Signal]) -> bool:
-        """The same test for one receiver, when only distance matters. For a few, it is quicker than NumPy."""
-        at, most, power_law, cutoff = self.at[node], self._most_at_1_m, self._power_law, self._cutoff
-        bearable = 10 ** ((margin_db - self._sinr_db) / 10) - self._noise
-        felt, total = [], 0.0
+        A power lies between two entries of the table. For a few pairs, this is much quicker than NumPy.
+        """
+        table_mw, steps_per_m, tabled_m = self.reach.table_mw, self.reach.steps_per_m, self.reach.tabled_m
+        drowned: set[int] = set()
+        doubtful = {}
         for other in others:
-            distance_m = abs(other.at - at)
-            if (power := most * distance_m**power_law if distance_m > 1 else most) >= cutoff:
-                if power > bearable:
-                    return True
-                total += power
-                felt.append((other.start, other.end, power))
-        return total > bearable and any(
-            sum([power for start, end, power in felt if start <= tick < end]) > bearable
-            for tick, _, _ in felt
-        )
+            if other.cut_db:
+                return drowned, bearable_mw
+        for node, bearable in bearable_mw.items():
+            at, felt, total = self.at[node], [], 0.0
+            for other in others:
+                distance_m = abs(other.at - at)
+                if most := table_mw[step := int(distance_m * steps_per_m) if distance_m < tabled_m else -2]:
+                    if table_mw[step + 1] > bearable:
+                        drowned.add(node)
+                        break
+                    total += most
+                    felt.append((other.start, other.end, step))
+            else:
+                if total > bearable:
+                    if _passes(felt, table_mw, 1, bearable):
+                        drowned.add(node)
+                    elif _passes(felt, table_mw, 0, bearable):
+                        doubtful[node] = bearable
+        return drowned, doubtful
 
-    def _powers(self, signals: list[Signal], nodes: list[int]) -> Floats:
-        """The power of each signal (columns) at each node (rows), as the node points now."""
-        snapshot, channel = self._snapshot, self._snapshot.channel
-        step = np.subtract.outer([self.at[node] for node in nodes], [signal.at for signal in signals])
-        distance_m = np.abs(step)
-        colocated = distance_m == 0
-        beams_deg: Floats = np.empty((2, *step.shape))
+    def _powers_mw(self, signals: list[Signal], nodes: list[int]) -> Floats:
+        """The power of each signal (columns) at each node (rows), as the node listens now."""
+        ends = np.empty((2, len(nodes), len(signals)), dtype=np.intp)
+        ends[0], ends[1].T[:] = [signal.sender for signal in signals], nodes
+        beams_deg: Floats = np.empty(ends.shape)
         beams_deg[0] = [signal.beam_deg for signal in signals]
         beams_deg[1].T[:] = [self._beams_deg[node] for node in nodes]
-        out_dbi, in_dbi = snapshot.gains_dbi(
-            beams_deg, np.angle(step, deg=True) + _OUT_AND_BACK_DEG, colocated
-        )
-        margin_db = out_dbi + in_dbi + (self._budget_db - channel.loss_db(distance_m))
-        if channel.shadowing_db:
-            senders = np.tile([signal.sender for signal in signals], len(nodes))
-            margin_db -= channel.shadow_db(senders, np.repeat(nodes, len(signals))).reshape(step.shape)
-        np.maximum(margin_db, 0.0, out=margin_db, where=colocated)
+        paths = self._paths(signals, ends)
+        up_deg = np.stack((paths[4], -paths[4])) if len(paths) > 4 else None
+        gains_dbi = self._snapshot.gains_dbi(beams_deg, paths[1:3], paths[3] > 0, ends, up_deg)
+        for column, signal in enumerate(signals):
+            if signal.omni:
+                gains_dbi[0, :, column] = 0.0
+            if signal.cut_db:
+                gains_dbi[0, :, column] -= signal.cut_db
+        if self._quasi_omni:
+            gains_dbi[1, [node in self._quasi_omni for node in nodes]] = 0.0
+        power_dbm = gains_dbi[0] + gains_dbi[1] + paths[0]
         if signals[0].fades_db is not None:
-            margin_db += [[signal.fades_db[node] for signal in signals] for node in nodes]  # type: ignore[index]
-        return 10 ** (margin_db / 10)
+            power_dbm += [[signal.fades_db[node] for signal in signals] for node in nodes]  # type: ignore[index]
+        return 10 ** (power_dbm / 10)
+
+    def _paths(self, signals: list[Signal], ends: Ints) -> Floats:
+        """`_path_columns` from `ends[0]` to `ends[1]`, each sender standing where its signal began."""
+        snapshot, (senders, nodes) = self._snapshot, ends
+        if self._kept is not None:
+            for signal in signals:
+                if (sender := signal.sender) not in self._kept_senders:
+                    everyone = np.arange(len(snapshot))
+                    self._kept[sender] = _path_columns(snapshot, np.full_like(everyone, sender), everyone).T
+                    self._kept_senders.add(sender)
+            return self._kept[senders, nodes].transpose(2, 0, 1)
+        paths = _path_columns(snapshot, senders.ravel(), nodes.ravel()).reshape(-1, *senders.shape)
+        for column, signal in enumerate(signals):
+            if signal.at != self.at[signal.sender]:
+                positions_m = snapshot.positions_m.copy()
+                positions_m[signal.sender] = signal.at.real, signal.at.imag
+                then = replace(snapshot, positions_m=positions_m)
+                paths[:, :, column] = _path_columns(then, senders[:, column], nodes[:, column])
+        return paths
+
+
+def _path_columns(snapshot: Snapshot, senders: Ints, receivers: Ints) -> Floats:
+    """The power in dBm at 0 dBi, the bearings out and back, co-location, and any elevation."""
+    paths = snapshot.paths(senders, receivers)
+    power_dbm = snapshot.radios.tx_power_dbm[senders] - paths.loss_db
+    flat = power_dbm, paths.bearing_ab_deg, paths.bearing_ba_deg, paths.colocated
+    return np.array(flat if paths.elevation_ab_deg is None else (*flat, paths.elevation_ab_deg))
+
+
+def _listed_neighbours(snapshot: Snapshot) -> list[set[int]] | None:
+    """The nodes that each can touch, if all pairs outside a table of losses are blocked."""
+    if snapshot.losses is None or snapshot.losses.unlisted != "blocked":
+        return None
+    listed: list[set[int]] = [set() for _ in range(len(snapshot))]
+    for a, b in np.transpose(snapshot.losses.listed).tolist():
+        listed[a].add(b)
+        listed[b].add(a)
+    return listed
+
+
+def _passes(felt: list[tuple[int, int, int]], table_mw: list[float], shift: int, limit_mw: float) -> bool:
+    """Whether signals, as (start, end, step in the table), ever add up to more than `limit_mw`."""
+    return any(
+        sum([table_mw[step + shift] for start, end, step in felt if start <= tick < end]) > limit_mw
+        for tick, _, _ in felt
+    )

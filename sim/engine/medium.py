@@ -7,18 +7,22 @@ from random import Random
 from typing import Any
 
 from beamforming import Snapshot
-from sim.engine.counters import Counters
+from sim.engine.counters import Counters, Tally
 from sim.engine.faults import FAULTS
-from sim.engine.frames import Frame
+from sim.engine.frames import Frame, Outgoing
 from sim.engine.interference import Interference
 from sim.engine.links import LinkTable
+from sim.engine.memory import check_memory
 from sim.engine.settings import EngineSettings
-from sim.engine.signals import FADING_CLIP_DB, Fades, RecentSignals, Signal
+from sim.engine.signals import Fades, RecentSignals, Signal
 from sim.engine.timeline import ticks
 
 #: Takes the tick, the node, the kind of event and its details.
 Tracer = Callable[[int, int, str, dict[str, Any]], None]
 Listener = Callable[[Frame], object]
+
+#: The nodes that decoded a frame, each with its power in dBm.
+Heard = list[tuple[int, float]]
 
 _new_tuple = tuple.__new__  # a named tuple's own constructor is three times slower
 
@@ -26,8 +30,7 @@ _new_tuple = tuple.__new__  # a named tuple's own constructor is three times slo
 @dataclass(slots=True)
 class _Transmission:
     signal: Signal
-    payload: Any
-    size_bytes: int
+    tally: Tally
     #: Who may receive it.
     margins_db: dict[int, float]
     #: Where the signals that may overlap it collect.
@@ -49,29 +52,40 @@ class Medium:
         random: Random,
         trace: Tracer | None,
     ) -> None:
+        check_memory(snapshot, settings.most_fading_db)
         self.beams_deg = beams_deg
+        #: The nodes that listen at 0 dBi.
+        self.quasi_omni: set[int] = set()
         self.counters = Counters()
         self.trace = trace
-        self._settings = settings
-        self._random = random
-        self._sensitivity_dbm = snapshot.budget.sensitivity_dbm
-        self._noise_margin_db = settings.noise_dbm + settings.sinr_db - self._sensitivity_dbm
-        self._sense_delay = max(ticks(settings.sense_delay_s), 1)
-        self._fading_shape = {"none": 0, "rayleigh": 1, "nakagami": settings.nakagami_shape}[settings.fading]
-        self._on_air: dict[int, _Transmission] = {}
         #: What to call with each frame that a node receives.
         self.listeners: list[tuple[Listener, ...]] = [()] * len(snapshot)
+        #: `first_heard[sender][receiver]` is the tick of the first frame that was delivered.
+        self.first_heard: list[dict[int, int]] = [{} for _ in range(len(snapshot))]
+        self.tx_power_dbm: list[float] = snapshot.radios.tx_power_dbm.tolist()
+        self.sensitivity_dbm: list[float] = snapshot.radios.sensitivity_dbm.tolist()
+        self._tx_power_mw = [10 ** (power_dbm / 10) for power_dbm in self.tx_power_dbm]
+        self._noise_margin_db = [settings.noise_dbm + settings.sinr_db - dbm for dbm in self.sensitivity_dbm]
+        self._settings = settings
+        self._random = random
+        self._sense_delay = max(ticks(settings.sense_delay_s), 1)
+        self._fading_shape = {"none": 0, "rayleigh": 1, "nakagami": settings.nakagami_shape}[settings.fading]
+        #: Frames in the order of their starts. A node's one frame on its beam has the node as its key, which
+        #: carrier sense looks up from the link table. Any other has a negative key, also kept in `_unlisted`.
+        self._on_air: dict[int, _Transmission] = {}
+        self._unlisted: set[int] = set()
         #: What turns an error in one of a node's listeners into the one to raise.
         self._blame: dict[int, Callable[[BaseException], Exception]] = {}
         #: The tick since which each node has been on and still.
         self._listening_since: list[float] = [math.inf] * len(snapshot)
-        self.move(snapshot)
-        self._recent = RecentSignals(self._interference.reach_m)
+        self._links = LinkTable(snapshot, beams_deg, self.quasi_omni, settings.most_fading_db)
+        self._interference = Interference(snapshot, beams_deg, self.quasi_omni, settings)
+        self._recent = RecentSignals(self._interference.reach.apart_m)
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""
-        self._links = LinkTable(snapshot, self.beams_deg, FADING_CLIP_DB if self._fading_shape else 0.0)
-        self._interference = Interference(snapshot, self.beams_deg, self._settings)
+        self._links = LinkTable(snapshot, self.beams_deg, self.quasi_omni, self._settings.most_fading_db)
+        self._interference.move(snapshot)
 
     def attach(self, node: int, blame: Callable[[BaseException], Exception], now: int) -> None:
         self._blame[node] = blame
@@ -81,10 +95,15 @@ class Medium:
         """Take a node off the air, cutting short any frame that it is sending."""
         self.listeners[node] = ()
         self._listening_since[node] = math.inf
-        if frame := self._on_air.pop(node, None):
-            frame.signal.end = now
-            for receiver in frame.margins_db:
-                self._lose(now, receiver, node, "off")
+        if node in self.quasi_omni:
+            self.quasi_omni.remove(node)
+            self._links.turn(node, self.beams_deg[node])
+        for key in [key for key, sent in self._on_air.items() if sent.signal.sender == node]:
+            sent = self._on_air.pop(key)
+            self._unlisted.discard(key)
+            sent.signal.end = now
+            for receiver in sent.margins_db:
+                self._lose(sent.tally, now, receiver, node, "off")
 
     def turn(self, node: int, beam_deg: float, now: int, done: int) -> None:
         self.beams_deg[node] = beam_deg
@@ -96,84 +115,128 @@ class Medium:
         if self.trace:
             self.trace(now, node, "turn", {"beam_deg": beam_deg})
 
+    def switch_quasi_omni(self, node: int, on: bool, now: int, done: int) -> None:
+        (self.quasi_omni.add if on else self.quasi_omni.discard)(node)
+        self._links.turn(node, self.beams_deg[node])
+        self._listening_since[node] = done
+        if self.trace:
+            self.trace(now, node, "quasi_omni", {"on": on})
+
     def busy(self, node: int, now: int) -> bool:
-        """Whether a frame reaches `node` with at least the sensitivity, and has for the sensing delay."""
-        linked = self._links.margins_db[node]
-        for sender in linked.keys() & self._on_air.keys():
-            signal = self._on_air[sender].signal
-            fade_db = 0.0 if signal.fades_db is None else signal.fades_db[node]
-            if signal.start + self._sense_delay <= now < signal.end and linked[sender] + fade_db >= 0:
-                return True
+        """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
+        links = self._links
+        keys = links.margins_db[node].keys() & self._on_air.keys()
+        for key in (*keys, *self._unlisted) if self._unlisted else keys:
+            signal = self._on_air[key].signal
+            if (full_db := links.margin_db(signal.sender, node, signal.omni)) is not None:
+                fade_db = 0.0 if signal.fades_db is None else signal.fades_db[node]
+                margin_db = full_db - signal.cut_db + fade_db
+                if signal.start + self._sense_delay <= now < signal.end and margin_db >= 0:
+                    return True
         return False
 
-    def start(self, node: int, payload: Any, size_bytes: int, now: int, end: int) -> None:
-        """Put a frame on the air. The sender calls `finish` at `end`."""
-        counters = self.counters
-        counters.frames += 1
-        counters.bytes += size_bytes
+    def start(self, node: int, frame: Outgoing, now: int, end: int) -> int:
+        """Put a frame on the air. The sender passes the key that this returns to `finish` at `end`."""
+        counters, omni, cut_db = self.counters, frame.omni, frame.cut_db
+        tally = counters.acks if frame.ack else counters
+        tally.frames += 1
+        tally.bytes += frame.size_bytes
+        power_mw = self._tx_power_mw[node]
+        counters.energy_mw_ticks += (end - now) * (power_mw * 10 ** (-cut_db / 10) if cut_db else power_mw)
         if self.trace:
-            self.trace(now, node, "send", {"bytes": size_bytes, "beam_deg": self.beams_deg[node]})
-        at = self._interference.at[node]
-        margins_db = self._links.margins_db[node].copy()
+            self.trace(now, node, tally.prefix + "send", self._details(node, frame))
+
+        margins_db, addressed = self._links.margins_of(node, omni, cut_db), self._links.in_range[node]
+        if (to := frame.to) is not None:
+            margins_db, addressed = {to: margins_db[to]} if to in margins_db else {}, 1
         fades_db = None
-        linked = len(margins_db)
         if self._fading_shape:
             fades_db = Fades(self._random, self._fading_shape)
             margins_db, faded = _fade(margins_db, fades_db)
             for receiver in faded:
-                self._lose(now, receiver, node, "fading")
-            linked = len(margins_db) + len(faded)
-        counters.losses["pointing"] += max(self._links.in_range[node] - linked, 0)
+                self._lose(tally, now, receiver, node, "fading")
+            addressed -= len(faded)
+        if addressed > len(margins_db):
+            tally.losses["pointing"] += addressed - len(margins_db)
 
-        signal = Signal(node, at, self.beams_deg[node], now, end, fades_db)
+        signal = Signal(
+            node, self._interference.at[node], self.beams_deg[node], omni, cut_db, now, end, fades_db
+        )
         oldest = next(iter(self._on_air.values()), None)
         nearby = self._recent.add(signal, oldest.signal.start if oldest else now)
-        self._on_air[node] = _Transmission(signal, payload, size_bytes, margins_db, nearby)
+        key = node
+        if omni or node in self._on_air:
+            self._unlisted.add(key := -counters.frames - counters.acks.frames)
+        self._on_air[key] = _Transmission(signal, tally, margins_db, nearby)
+        return key
 
-    def finish(self, node: int) -> None:
-        """End the frame that `node` is sending, and deliver it."""
-        frame = self._on_air.pop(node)
-        if not frame.margins_db:
-            return
-        start, now = frame.signal.start, frame.signal.end
+    def finish(self, key: int) -> Heard:
+        """End a frame, and decide who has decoded it."""
+        sent = self._on_air.pop(key)
+        if key < 0:
+            self._unlisted.remove(key)
+        heard: Heard = []
+        if not sent.margins_db:
+            return heard
+        signal, tally = sent.signal, sent.tally
+        start, now = signal.start, signal.end
         sending: Container[int] = ()
         drowned: Container[int] = ()
-        if self._settings.collisions and (others := self._recent.overlapping(frame.signal, frame.nearby)):
+        if self._settings.collisions and (others := self._recent.overlapping(signal, sent.nearby)):
             sending = {other.sender for other in others}
-            drowned = self._interference.drowned(frame.signal, frame.margins_db, others)
+            drowned = self._interference.drowned(signal, sent.margins_db, others)
         listening_since, loss = self._listening_since, self._settings.frame_loss
-        heard = []
-        for receiver, margin_db in frame.margins_db.items():
+        noise_margin_db, sensitivity_dbm = self._noise_margin_db, self.sensitivity_dbm
+        for receiver, margin_db in sent.margins_db.items():
             if listening_since[receiver] > start:
                 cause = "off" if listening_since[receiver] == math.inf else "steering"
             elif receiver in sending:
                 cause = "half_duplex"
-            elif margin_db < self._noise_margin_db:
+            elif margin_db < noise_margin_db[receiver]:
                 cause = "noise"
             elif receiver in drowned:
                 cause = "collision"
             elif loss and self._random.random() < loss:
                 cause = "random"
             else:
-                heard.append((receiver, self._sensitivity_dbm + margin_db))
+                heard.append((receiver, sensitivity_dbm[receiver] + margin_db))
                 continue
-            self._lose(now, receiver, node, cause)
+            self._lose(tally, now, receiver, signal.sender, cause)
+        tally.received += len(heard)
+        return heard
 
-        self.counters.received += len(heard)
+    def deliver(self, node: int, frame: Outgoing, heard: Heard, now: int) -> None:
+        """Hand `node`'s frame to those that decoded it. An acknowledgement or a duplicate is only traced."""
         payload, size_bytes, listeners, trace = frame.payload, frame.size_bytes, self.listeners, self.trace
+        first_heard, unseen = self.first_heard[node], frame.ack or frame.delivered
         for receiver, power_dbm in heard:
             if trace:
-                trace(now, receiver, "receive", {"sender": node, "power_dbm": power_dbm})
+                event = "ack_receive" if frame.ack else "receive"
+                trace(now, receiver, event, {"sender": node, "power_dbm": power_dbm})
+            if unseen:
+                continue
+            if receiver not in first_heard:
+                first_heard[receiver] = now
             try:
                 for listener in listeners[receiver]:
                     listener(_new_tuple(Frame, (node, payload, power_dbm, size_bytes)))
             except FAULTS as error:
                 raise self._blame[receiver](error) from error
 
-    def _lose(self, now: int, receiver: int, sender: int, cause: str) -> None:
-        self.counters.losses[cause] += 1
+    def _details(self, node: int, frame: Outgoing) -> dict[str, Any]:
+        details: dict[str, Any] = {"bytes": frame.size_bytes, "beam_deg": self.beams_deg[node]}
+        if frame.to is not None:
+            details["to"] = frame.to
+        if frame.cut_db:
+            details["power_dbm"] = self.tx_power_dbm[node] - frame.cut_db
+        if frame.omni:
+            details["omni"] = True
+        return details
+
+    def _lose(self, tally: Tally, now: int, receiver: int, sender: int, cause: str) -> None:
+        tally.losses[cause] += 1
         if self.trace:
-            self.trace(now, receiver, "loss", {"sender": sender, "cause": cause})
+            self.trace(now, receiver, tally.prefix + "loss", {"sender": sender, "cause": cause})
 
 
 def _fade(margins_db: dict[int, float], fades_db: Fades) -> tuple[dict[int, float], list[int]]:

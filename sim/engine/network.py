@@ -12,14 +12,18 @@ from typing import Any
 import numpy as np
 from simpy import Environment, Event
 
-from beamforming import Connectivity, InputError, Omni, Snapshot
+from beamforming import Antenna, Connectivity, InputError, Mounted, Omni, Snapshot
 from beamforming.streams import stream_seed
 from scenarios import Scenario
+from sim.engine.angles import OwnAngles, random_beam_deg
+from sim.engine.clock import Clock
+from sim.engine.discovery import discovery
 from sim.engine.faults import FAULTS, Stalled, describe, watchdog
-from sim.engine.frames import Frame, freeze
+from sim.engine.frames import Frame
 from sim.engine.medium import Medium
 from sim.engine.protocol import Protocol, check_protocol, make_params
 from sim.engine.radio import Radio, Steps
+from sim.engine.records import Records
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, ScaledTimeline, Timeline, ticks
 from sim.engine.transceiver import Transceiver
@@ -47,9 +51,8 @@ class Network:
         check_protocol(protocol)
         if not 0 < time_unit_s < math.inf:
             raise InputError(f"time_unit_s must be positive, not {time_unit_s}")
-        self.params = make_params(protocol, params or {}, scenario.static)
         if protocol.omnidirectional:
-            scenario = replace(scenario, start=replace(scenario.start, antenna=Omni()))
+            scenario = replace(scenario, start=replace(scenario.start, antenna=Omni(), antennas={}))
         self.scenario = scenario
         #: The running instance of each node that is on and has started.
         self.protocols: dict[int, Protocol] = {}
@@ -57,6 +60,9 @@ class Network:
         self._settings = settings or EngineSettings()
         self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
         self._home = inspect.unwrap(protocol.run).__code__.co_filename
+        self._models = _antenna_models(scenario.start)
+        self.params = make_params(protocol, {**self._mixed_defaults(), **(params or {})}, scenario.static)
+        self._records = Records()
         self._trace = trace
         self._off = set(scenario.start.off)
         self._switches = deque(scenario.switches)
@@ -65,8 +71,8 @@ class Network:
         self._listeners: list[Callable[[int, Frame], object]] = []
 
         start, draws = scenario.start, self._random("start")
-        beams_deg = [start.antenna.nearest_beam_deg(draws.uniform(0, 360)) for _ in range(len(start))]
-        tracer = self._record if trace else None
+        beams_deg = [random_beam_deg(start.antenna_of(node), draws) for node in range(len(start))]
+        tracer = self._emit if trace else None
         self._medium = Medium(start, beams_deg, self._settings, self._random("medium"), tracer)
         for node in range(len(start)):
             delay = ticks(draws.random() * self._settings.start_spread_s)
@@ -84,11 +90,15 @@ class Network:
         """Where each antenna points now."""
         return list(self._medium.beams_deg)
 
+    def beam_deg(self, node: int) -> float:
+        """One of `beams_deg`."""
+        return self._medium.beams_deg[node]
+
     @property
     def default_duration_s(self) -> float:
         """How long the protocol expects to need on a static network."""
         try:
-            own_s = float(self.protocol.duration_s(self.params, self.scenario.start.antenna))
+            own_s = max(float(self.protocol.duration_s(self.params, model)) for model in self._models)
         except Exception as error:
             raise describe(error, f"{self.protocol.__name__}.duration_s", self._home) from error
         if not 0 <= own_s < math.inf:
@@ -117,13 +127,35 @@ class Network:
         return Connectivity(self.snapshot(), self._medium.beams_deg)
 
     def counts(self) -> dict[str, Any]:
-        """Frames, bytes, turns, losses by cause and the time of the last turn, so far."""
+        """Frames, bytes, energy, turns, losses by cause and the time of the last turn, so far."""
         return self._medium.counters.summary(self._timeline.now())
 
-    def send(self, node: int, payload: Any = None) -> Event:
+    def discovery(self) -> dict[str, float | None]:
+        """Of the ordered pairs that the right beams could link now, those whose sender has been heard.
+
+        It has their `share`, and `time_50_s`, `time_90_s` and `time_99_s`, which are None until reached.
+        """
+        return discovery(self.snapshot(), self._medium.first_heard)
+
+    def metrics(self) -> dict[str, dict[str, float]]:
+        """For each name given to `Radio.record`, the `mean`, `min` and `max` of the nodes' last values."""
+        return {name: metric.summary() for name, metric in self._records.items()}
+
+    def metric_series(self) -> dict[str, dict[str, list[float]]]:
+        """`metrics` over time, as lists beside `time_s`. Each of at most 400 points holds until the next."""
+        return {name: metric.series() for name, metric in self._records.items()}
+
+    def send(
+        self,
+        node: int,
+        payload: Any = None,
+        to: int | None = None,
+        power_dbm: float | None = None,
+        omni: bool = False,
+    ) -> Event:
         """Send a frame from `node`, as `Radio.send` does. A node that is not running drops it."""
         if transceiver := self._transceivers.get(self._checked(node)):
-            return transceiver.send(*freeze(payload))
+            return transceiver.send(payload, to, power_dbm, omni)
         return Event(self._timeline.env).succeed(False)
 
     def listen(self, callback: Callable[[int, Frame], object]) -> None:
@@ -138,23 +170,16 @@ class Network:
         if transceiver := self._transceivers.pop(node, None):
             transceiver.stop()
             del self.protocols[node]
-            self._record(self._timeline.now(), node, "off", {})
+            self._emit(self._timeline.now(), node, "off", {})
 
     def switch_on(self, node: int) -> None:
         """Start `node` afresh, unless it is running."""
         self._off.discard(self._checked(node))
         if node in self._transceivers:
             return
-        life, now = self._lives[node], self._timeline.now()
-        self._lives[node] += 1
-        self._record(now, node, "on", {"beam_deg": self._medium.beams_deg[node]})
-        transceiver = self._transceivers[node] = Transceiver(
-            node, self._medium, self._timeline, self._settings, self._random("backoff", node, life)
-        )
-        random = self._random("node", node, life)
-        radio = Radio(
-            transceiver, self._timeline, self.scenario.start, random, self._settings.drift_ppm, self._home
-        )
+        now = self._timeline.now()
+        self._emit(now, node, "on", {"beam_deg": self._medium.beams_deg[node]})
+        radio = self._new_radio(node)
         self._medium.attach(node, radio._fault, now)
         for callback in self._listeners:
             radio.listen(partial(callback, node))
@@ -165,6 +190,31 @@ class Network:
             radio.spawn(protocol.run())
         except FAULTS as error:
             raise radio._fault(error) from error
+
+    def _new_radio(self, node: int) -> Radio:
+        settings, timeline, life = self._settings, self._timeline, self._lives[node]
+        self._lives[node] += 1
+        antenna = self.scenario.start.antenna_of(node)
+        if settings.compass or self.protocol.needs_compass:
+            angles = OwnAngles.with_compass(antenna)
+        else:
+            angles = OwnAngles.without_compass(antenna, self._random("zero", node))
+        backoff, random = self._random("backoff", node, life), self._random("node", node, life)
+        transceiver = Transceiver(node, angles, self._medium, self._transceivers, timeline, settings, backoff)
+        self._transceivers[node] = transceiver
+        clock = Clock(timeline, timeline.now(), random.uniform(-settings.drift_ppm, settings.drift_ppm))
+        if self.protocol.needs_shared_clock:
+            clock = Clock(timeline, 0, 0.0)
+        return Radio(transceiver, clock, random, self._records, self._home)
+
+    def _mixed_defaults(self) -> dict[str, Any]:
+        radios = self.scenario.start.radios
+        if len(self._models) == 1 and not (np.ptp(radios.tx_power_dbm) or np.ptp(radios.sensitivity_dbm)):
+            return {}
+        try:
+            return dict(self.protocol.mixed_defaults(self._models))
+        except Exception as error:
+            raise describe(error, f"{self.protocol.__name__}.mixed_defaults", self._home) from error
 
     def _first_start(self, node: int, _: Event) -> None:
         if node not in self._off:
@@ -189,7 +239,7 @@ class Network:
                 current = replace(current, positions_m=positions_m)
                 self._medium.move(current)
 
-    def _record(self, tick: int, node: int, event: str, details: dict[str, Any]) -> None:
+    def _emit(self, tick: int, node: int, event: str, details: dict[str, Any]) -> None:
         if self._trace:
             self._trace({"time_s": tick / TICKS_PER_S, "node": node, "event": event, **details})
 
@@ -200,3 +250,14 @@ class Network:
         if node not in range(len(self.scenario.ids)):
             raise InputError(f"no node {node!r}: nodes are indices from 0 to {len(self.scenario.ids) - 1}")
         return node
+
+
+def _antenna_models(snapshot: Snapshot) -> list[Antenna]:
+    """The distinct antennas of the nodes, however they are headed and tilted."""
+    models: dict[tuple[int, float], Antenna] = {}
+    for node, kind in enumerate(snapshot.radios.kind.tolist()):
+        antenna, pattern = snapshot.antenna_of(node), snapshot.radios.patterns[kind]
+        scan_deg = antenna.scan_deg if isinstance(antenna, Mounted) else 360.0
+        if (kind, scan_deg) not in models:
+            models[kind, scan_deg] = pattern if scan_deg == 360 else Mounted(pattern, scan_deg=scan_deg)
+    return list(models.values())

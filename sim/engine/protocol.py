@@ -1,7 +1,7 @@
 """The base class of every protocol."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from pydantic import ConfigDict, Field
@@ -28,6 +28,12 @@ class Protocol:
     #: Run with a 0 dBi antenna in place of the scenario's: a baseline that the optimum does not bound.
     omnidirectional: ClassVar[bool] = False
 
+    #: Get true angles even where the settings give each node its own unknown zero. Results say so.
+    needs_compass: ClassVar[bool] = False
+
+    #: Get the network's time, with no drift, in place of the node's own. Results say so.
+    needs_shared_clock: ClassVar[bool] = False
+
     #: Parameter defaults for scenarios in which nodes move, fail or join.
     changing_defaults: ClassVar[dict[str, Any]] = {}
 
@@ -37,8 +43,19 @@ class Protocol:
 
     @classmethod
     def duration_s(cls, params: Any, antenna: Antenna) -> float:
-        """How long to simulate a static network after its last node starts, when no duration is set."""
+        """How long to simulate a static network after its last node starts, when no duration is set.
+
+        Where antennas differ, the longest time holds.
+        """
         return 60.0
+
+    @classmethod
+    def mixed_defaults(cls, antennas: Sequence[Antenna]) -> dict[str, Any]:
+        """Parameter defaults for a network of unlike radios, as its installer would set them on every node.
+
+        `antennas` are the models in use, with their scan ranges but no headings.
+        """
+        return {}
 
     def run(self) -> Steps:
         """The node's main process: a generator that yields the radio's events."""
@@ -59,6 +76,11 @@ def check_protocol(protocol: object) -> None:
         raise InputError(f"{name}.on_frame() must not yield; start a process with self.radio.spawn(...)")
     if not inspect.ismethod(protocol.duration_s):
         raise InputError(f"{name}.duration_s must be a class method: duration_s(cls, params, antenna)")
+    if not inspect.ismethod(protocol.mixed_defaults):
+        raise InputError(f"{name}.mixed_defaults must be a class method: mixed_defaults(cls, antennas)")
+    for mark in "needs_compass", "needs_shared_clock":
+        if not isinstance(getattr(protocol, mark), bool):
+            raise InputError(f"{name}.{mark} must be True or False")
     if not (isinstance(protocol.Params, type) and issubclass(protocol.Params, Protocol.Params)):
         raise InputError(f"{name}.Params must be a subclass of Protocol.Params")
 

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from scenarios.validation import Validated
+from sim.engine.signals import FADING_CLIP_DB
 
 
 class EngineSettings(Validated):
@@ -29,6 +30,7 @@ class EngineSettings(Validated):
     backoff_s: float = Field(
         default=1e-3, gt=0, le=100, description="first backoff window; it doubles each try"
     )
+    retries: int = Field(default=7, ge=0, le=1000, description="further tries of an unacknowledged unicast")
     fading: Literal["none", "rayleigh", "nakagami"] = Field(
         default="none", description="fading of each frame"
     )
@@ -37,6 +39,9 @@ class EngineSettings(Validated):
         default=0.0, ge=0, le=1, description="chance of losing an otherwise good reception"
     )
     steering_time_s: float = Field(default=100e-6, ge=0, le=100, description="time that a turn takes")
+    compass: bool = Field(
+        default=True, description="nodes share one zero of angles; without it, each has its own unknown zero"
+    )
     drift_ppm: float = Field(default=20.0, ge=0, le=1e5, description="largest rate error of a clock")
     start_spread_s: float = Field(
         default=1.0, ge=0, le=1e6, description="nodes start at random within this time"
@@ -49,3 +54,8 @@ class EngineSettings(Validated):
         ge=0.01,
         description="CPU time after which a protocol that holds up simulated time is stopped",
     )
+
+    @property
+    def most_fading_db(self) -> float:
+        """The most that fading can add to a frame."""
+        return 0.0 if self.fading == "none" else FADING_CLIP_DB

@@ -24,11 +24,16 @@ class Fades(dict[int, float]):
 
 @dataclass(slots=True, eq=False)
 class Signal:
-    """A frame as other frames meet it: sent from `at` (x + iy), from tick `start` until just before `end`."""
+    """A frame as other frames meet it: sent from `at` (x + iy), from tick `start` until just before `end`.
+
+    It is `cut_db` below the sender's full power, and leaves at 0 dBi if `omni`.
+    """
 
     sender: int
     at: complex
     beam_deg: float
+    omni: bool
+    cut_db: float
     start: int
     end: int
     fades_db: Fades | None

@@ -1,0 +1,39 @@
+"""A node's own time."""
+
+import math
+
+from simpy import Event
+
+from sim.engine.faults import Stalled
+from sim.engine.timeline import TICKS_PER_S, Timeline
+
+#: A node that acts this often without time advancing is in an endless loop.
+_MAX_STEPS_PER_TICK = 100_000
+
+
+class Clock:
+    """Reads 0 at the tick `zero`, and runs fast by `error_ppm`."""
+
+    def __init__(self, timeline: Timeline, zero: int, error_ppm: float) -> None:
+        self.timeline = timeline
+        self._zero = zero
+        self._ticks_per_s = TICKS_PER_S / (1 + error_ppm * 1e-6)
+        self._tick, self._steps = -1, 0
+
+    def now_s(self) -> float:
+        return (self.timeline.now() - self._zero) / self._ticks_per_s
+
+    def sleep(self, seconds: float) -> Event:
+        if not 0 <= seconds < math.inf:
+            raise ValueError(f"cannot sleep for {seconds} s")
+        self.count_step()
+        return self.timeline.after(round(seconds * self._ticks_per_s) or int(seconds > 0))
+
+    def count_step(self) -> None:
+        """Note one act of the node, and raise `Stalled` if it has made too many at this instant."""
+        now = self.timeline.now()
+        if now != self._tick:
+            self._tick, self._steps = now, 0
+        self._steps += 1
+        if self._steps > _MAX_STEPS_PER_TICK:
+            raise Stalled

@@ -1,0 +1,71 @@
+"""How many of the possible links the nodes have heard, and when."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from beamforming import Antenna, Keyhole, Mounted, Parabolic, Snapshot
+from beamforming.angles import offset_deg
+from beamforming.antennas.base import nearest
+from beamforming.arrays import Floats
+from beamforming.pairs import Pairs
+from sim.engine.timeline import TICKS_PER_S
+
+_PERCENTS = 50, 90, 99
+
+
+def discovery(snapshot: Snapshot, first_heard: list[dict[int, int]]) -> dict[str, float | None]:
+    """The share of the linkable ordered pairs in `first_heard[sender][receiver]`, and when it passed marks.
+
+    With no such pair there is nothing to find: the share is 1 from the start.
+    """
+    pairs = linkable(snapshot)
+    ends = zip(np.append(pairs.a, pairs.b).tolist(), np.append(pairs.b, pairs.a).tolist(), strict=True)
+    heard = sorted(first_heard[a][b] for a, b in ends if b in first_heard[a])
+    total = 2 * len(pairs)
+    result: dict[str, float | None] = {"share": len(heard) / total if total else 1.0}
+    for percent in _PERCENTS:
+        needed = -(-percent * total // 100)
+        tick = 0 if not needed else heard[needed - 1] if needed <= len(heard) else None
+        result[f"time_{percent}_s"] = None if tick is None else tick / TICKS_PER_S
+    return result
+
+
+def linkable(snapshot: Snapshot) -> Pairs:
+    """The pairs that some beams of their two antennas link. A mount or coarse steering may allow none."""
+    pairs = snapshot.candidates
+    linked = _best_total_dbi(snapshot, pairs, every_beam=False) >= pairs.need_db
+    rest = pairs[~linked]
+    linked[~linked] = _best_total_dbi(snapshot, rest, every_beam=True) >= rest.need_db
+    return pairs[linked]
+
+
+def _best_total_dbi(snapshot: Snapshot, pairs: Pairs, every_beam: bool) -> Floats:
+    """The sum of each pair's gains on the beams nearest to its bearings, or else on its best beams."""
+    total_dbi = np.zeros(len(pairs))
+    for nodes, bearing_deg, elevation_deg in pairs.ends():
+        owners: defaultdict[int, list[int]] = defaultdict(list)
+        for node in np.unique(nodes).tolist():
+            owners[id(snapshot.antenna_of(node))].append(node)
+        for group in owners.values():
+            rows, antenna = np.flatnonzero(np.isin(nodes, group)), snapshot.antenna_of(group[0])
+            towards_deg, colocated = bearing_deg[rows], pairs.colocated[rows]
+            up_deg = None if elevation_deg is None else elevation_deg[rows]
+            best_dbi = np.full(len(rows), -np.inf)
+            for beam_deg in _beams_to_try(antenna, towards_deg, every_beam):
+                error_deg = snapshot.pointing_error_deg
+                gain_dbi = snapshot.gains_dbi(beam_deg, towards_deg, colocated, group[0], up_deg, error_deg)
+                np.maximum(best_dbi, gain_dbi, out=best_dbi)
+            total_dbi[rows] += best_dbi
+    return total_dbi
+
+
+def _beams_to_try(antenna: Antenna, towards_deg: Floats, every_beam: bool) -> list[Floats]:
+    if (beams_deg := antenna.steering_deg) is not None:
+        return list(beams_deg) if every_beam else [beams_deg[nearest(beams_deg, towards_deg)]]
+    mount = Mounted.of(antenna)
+    turn_deg, most_deg = offset_deg(towards_deg - mount.heading_deg), mount.scan_deg / 2
+    asides_deg = range(360 if every_beam and not isinstance(mount.pattern, (Keyhole, Parabolic)) else 1)
+    return [
+        mount.heading_deg + np.clip(offset_deg(turn_deg + aside), -most_deg, most_deg) for aside in asides_deg
+    ]

@@ -1,0 +1,56 @@
+"""What distance alone says about a signal's power, by the snapshot's own channel."""
+
+import math
+
+import numpy as np
+
+from beamforming import Omni, Snapshot
+from beamforming.arrays import Floats
+from beamforming.channel import SHADOWING_CLIP
+
+_STEPS = 16_384
+_RANGES_TABLED = 16
+
+
+class Reach:
+    """Bounds that hold wherever the nodes stand, for any beams, with fading of up to `fading_db`.
+
+    A user's own channel and a table of losses owe nothing to distance. There, `bounded` is false and the
+    ranges are infinite. Powers under `cutoff_dbm` do not count.
+    """
+
+    def __init__(self, snapshot: Snapshot, fading_db: float, cutoff_dbm: float) -> None:
+        self._channel = channel = snapshot.channel
+        radios = snapshot.radios
+        self.bounded = channel.built_in and snapshot.losses is None
+        #: How far a frame can be decoded, and how far apart two senders can touch each other's receivers.
+        self.range_m = self.apart_m = math.inf
+        #: Where distance is all that matters, the power in mW at each step of `1 / steps_per_m`. The last two
+        #: entries bound it beyond `tabled_m`.
+        self.table_mw: list[float] = []
+        self.steps_per_m = self.tabled_m = 0.0
+        if not self.bounded:
+            return
+
+        luck_db = SHADOWING_CLIP * channel.shadowing_db + fading_db
+        best_dbm = float(radios.tx_power_dbm.max() + 2 * max(radios.peak_dbi.max(), 0.0)) + luck_db
+        faintest_dbm, at_1_m_db = float(radios.sensitivity_dbm.min()), float(channel.loss_db(1.0))
+        self.range_m = channel.range_m(best_dbm - faintest_dbm)
+        felt_m = channel.range_m(best_dbm - min(cutoff_dbm, faintest_dbm))
+        self.apart_m = 1 + self.range_m + felt_m
+        # Nodes at one point hear each other, however weak their radios are.
+        spread_db = float(np.ptp(radios.tx_power_dbm))
+        at_one_point_dbm = float(radios.sensitivity_dbm.max()) + spread_db + fading_db
+        self._best_dbm = max(best_dbm, at_one_point_dbm + at_1_m_db)
+
+        plain = not (luck_db or spread_db or snapshot.obstacles) and snapshot.heights_m is None
+        if plain and self._best_dbm == best_dbm and all(type(each) is Omni for each in radios.patterns):
+            self.tabled_m = min(1 + felt_m, _RANGES_TABLED * self.range_m)
+            self.steps_per_m = _STEPS / self.tabled_m
+            powers_mw = self.most_mw(np.arange(_STEPS + 1) / self.steps_per_m)
+            powers_mw[powers_mw < 10 ** (cutoff_dbm / 10)] = 0.0
+            self.table_mw = [*powers_mw.tolist(), float(powers_mw[-1]), 0.0]
+
+    def most_mw(self, distance_m: Floats) -> Floats:
+        """The most power that a node can get from one at least this far away."""
+        return 10 ** ((self._best_dbm - self._channel.loss_db(distance_m)) / 10)

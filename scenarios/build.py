@@ -1,81 +1,112 @@
 """From settings to a scenario."""
 
 import os
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from beamforming import (
-    Antenna,
-    Channel,
-    CircularArray,
-    InputError,
-    Keyhole,
-    LinkBudget,
-    Omni,
-    Parabolic,
-    Snapshot,
-)
+from beamforming import Antenna, Channel, InputWarning, Snapshot
+from beamforming.arrays import Floats
+from beamforming.errors import InputError, warn
 from beamforming.streams import stream_seed
-from scenarios import placement
-from scenarios.movement import RandomWaypoint
-from scenarios.readers.sites import Layout
+from scenarios import groups, placement
+from scenarios.layout import Layout
+from scenarios.movement import RandomWaypoint, Waypoints
+from scenarios.radios import Antennas, Own, build_radios, require_file
 from scenarios.scenario import Movement, Scenario
-from scenarios.schedule import build_schedule
-from scenarios.settings import BUILT_IN_ANTENNAS, RANDOM_WAYPOINT, ScenarioSettings
-from scenarios.unused import warn_of_unused
+from scenarios.schedule import build_schedule, node_named, while_present
+from scenarios.settings import BUILT_IN_ANTENNAS, GROUP_KEYS, RANDOM_WAYPOINT, ScenarioSettings
+from scenarios.unused import warn_of_unused, warn_of_unused_radio_settings
 
 
-def build_scenario(settings: ScenarioSettings) -> Scenario:
+def build_scenario(settings: ScenarioSettings, files: Mapping[str, str] | None = None) -> Scenario:
     """Generate or read the scenario that `settings` describe.
 
-    Raises `InputError` for a file that cannot be used, and warns with `InputWarning` of doubtful input.
+    `files` gives copies to read in place of the files that `all_files` lists, under its keys. Raises
+    `InputError` for a file that cannot be used, and warns with `InputWarning` of doubtful input.
     """
+    files = files or {}
+    settings = settings.model_copy(
+        update={name: files[name] for name in settings.input_files() if name in files}
+    )
     warn_of_unused(settings)
-    antenna = build_antenna(settings)
-    layout, movement = _nodes(settings)
-    off, switches = build_schedule(layout.ids, settings.fail, settings.join)
-    channel = Channel(settings.frequency_hz, settings.exponent)
-    if settings.shadowing_db:
-        seed = stream_seed(settings.seed, "shadowing")
-        channel = replace(channel, shadowing_db=settings.shadowing_db, shadowing_seed=seed)
-    budget = LinkBudget(settings.tx_power_dbm, settings.sensitivity_dbm)
-    start = Snapshot(layout.positions_m, antenna, channel, budget, off)
-    return Scenario(layout.ids, start, settings.seed, movement, switches, layout.projection)
+    layout, movement, spans = _nodes(settings)
+    members = groups.members(settings.group, layout.ids)
+    radios = build_radios(settings, layout, _own_settings(settings, layout, members, files))
+    warn_of_unused_radio_settings(settings, radios.built)
+    off, switches = while_present(*build_schedule(layout.ids, settings.fail, settings.join), spans)
+    nodes = {name: node for node, name in enumerate(layout.ids)} if settings.gateway else {}
+    climbs = settings.heights and isinstance(movement, Waypoints)
+    start = Snapshot(
+        layout.positions_m,
+        radios.antenna,
+        _channel(settings),
+        radios.budget,
+        off,
+        antennas=radios.antennas,
+        budgets=radios.budgets,
+        heights_m=_heights_m(settings, layout, members, climbs),
+        gateways=frozenset(
+            radios.gateways | {node_named(name, nodes, "--gateway") for name in settings.gateway}
+        ),
+        margin_db=settings.margin_db,
+        pointing_error_deg=settings.pointing_error_deg,
+        **_surroundings(settings, layout),
+    )
+    heights = movement.heights_m if climbs and isinstance(movement, Waypoints) else None
+    return Scenario(layout.ids, start, settings.seed, movement, switches, layout.projection, heights)
 
 
 def build_antenna(settings: ScenarioSettings) -> Antenna:
-    """The antenna that `settings` name, or the one in their pattern file."""
-    antenna: Antenna
-    match settings.antenna:
-        case "omni":
-            return Omni()
-        case "keyhole":
-            antenna = Keyhole(settings.aperture_deg, settings.main_gain_dbi, settings.side_gain_dbi)
-        case "uca":
-            antenna = CircularArray(settings.elements)
-        case "parabolic":
-            antenna = Parabolic(settings.beamwidth_deg, settings.main_gain_dbi, settings.max_attenuation_db)
-        case path:
-            from scenarios.readers.patterns import read_pattern
-
-            _require_file("--antenna", path, BUILT_IN_ANTENNAS)
-            antenna = read_pattern(path, settings, settings.frequency_hz)
-    return antenna if settings.directions is None else replace(antenna, directions=settings.directions)
+    """The antenna that `settings` name, or the one in their pattern file, on its mount."""
+    return Antennas(settings.frequency_hz, settings.heights).make(settings)
 
 
-def _require_file(flag: str, path: str, names: tuple[str, ...]) -> None:
-    if not os.path.exists(path):
-        raise InputError(f"{flag} {path}: no such file, and not a built-in name ({', '.join(names)})")
+def all_files(settings: ScenarioSettings) -> dict[str, str]:
+    """`settings.input_files()`, and the patterns that groups and nodes name, under keys of their own."""
+    files = settings.input_files()
+    files |= {f"group:{name}": name for name in _patterns(settings.group)}
+    if settings.node_settings and settings.positions:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # building the scenario gives them
+            own = _cells(settings, _nodes(settings)[0])
+        files |= {f"node:{name}": _beside(settings.positions, name) for name in _patterns(own.values())}
+    return files
 
 
-def _nodes(settings: ScenarioSettings) -> tuple[Layout, Movement | None]:
+def _patterns(own: Iterable[dict[str, Any]]) -> list[str]:
+    return [name for values in own if (name := values.get("antenna", "omni")) not in BUILT_IN_ANTENNAS]
+
+
+def _beside(positions: str, name: str) -> str:
+    """Where the pattern that a cell names is: beside the positions, or else in the working folder."""
+    beside = os.path.join(os.path.dirname(positions), name)
+    return name if os.path.exists(name) and not os.path.exists(beside) else beside
+
+
+def _channel(settings: ScenarioSettings) -> Channel:
+    channel = Channel(
+        settings.frequency_hz, settings.exponent, absorption_db_per_km=settings.absorption_db_per_km
+    )
+    if not settings.shadowing_db:
+        return channel
+    return replace(
+        channel, shadowing_db=settings.shadowing_db, shadowing_seed=stream_seed(settings.seed, "shadowing")
+    )
+
+
+def _nodes(
+    settings: ScenarioSettings,
+) -> tuple[Layout, Movement | None, dict[int, list[tuple[float, float]]]]:
+    """The nodes, their movement, and the times at which those are present that come and go."""
     if trace := settings.input_files().get("mobility"):
         from scenarios.readers.traces import read_trace
 
-        _require_file("--mobility", trace, (RANDOM_WAYPOINT,))
-        ids, waypoints = read_trace(trace)
-        return Layout(ids, waypoints.positions_m(0.0)), waypoints
+        require_file("--mobility", trace, (RANDOM_WAYPOINT,))
+        return read_trace(trace, settings)
     if settings.positions:
         from scenarios.readers.positions import read_positions
 
@@ -85,10 +116,10 @@ def _nodes(settings: ScenarioSettings) -> tuple[Layout, Movement | None]:
         layout = _generate(settings)
         corners_m = np.array([[0.0, 0.0], [settings.side_m, settings.side_m]])
     if settings.mobility is None:
-        return layout, None
+        return layout, None, {}
     speeds_mps = settings.min_speed_mps, settings.max_speed_mps
     seed = stream_seed(settings.seed, "mobility")
-    return layout, RandomWaypoint(layout.positions_m, corners_m, speeds_mps, settings.pause_s, seed)
+    return layout, RandomWaypoint(layout.positions_m, corners_m, speeds_mps, settings.pause_s, seed), {}
 
 
 def _generate(settings: ScenarioSettings) -> Layout:
@@ -100,3 +131,74 @@ def _generate(settings: ScenarioSettings) -> Layout:
             rng, settings.nodes, settings.side_m, settings.clusters, settings.cluster_sigma_m
         )
     return Layout(tuple(map(str, range(settings.nodes))), positions_m)
+
+
+def _cells(settings: ScenarioSettings, layout: Layout) -> dict[int, dict[str, Any]]:
+    if layout.table is None:
+        return {}
+    from scenarios.readers.node_settings import read_node_settings
+
+    return read_node_settings(layout.table, settings.node_settings, settings.decimal)
+
+
+def _own_settings(
+    settings: ScenarioSettings, layout: Layout, members: list[list[int]], files: Mapping[str, str]
+) -> dict[int, tuple[Own, ...]]:
+    """Each node's settings from its groups and then its cells, with their pattern files' paths."""
+
+    def located(values: dict[str, Any], kind: str) -> dict[str, Any]:
+        name = values.get("antenna")
+        if name is None or name in BUILT_IN_ANTENNAS:
+            return values
+        path = name if kind == "group" else _beside(str(settings.positions), name)
+        return values | {"antenna": files.get(f"{kind}:{name}", path)}
+
+    own: dict[int, tuple[Own, ...]] = {}
+    for number, (group, nodes) in enumerate(zip(settings.group, members, strict=True), 1):
+        layer = Own(
+            f"group {number}", located({k: v for k, v in group.items() if k not in GROUP_KEYS}, "group")
+        )
+        own |= {node: (*own.get(node, ()), layer) for node in nodes}
+    for node, values in _cells(settings, layout).items():
+        assert layout.table
+        own[node] = (*own.get(node, ()), Own(layout.table.where(node), located(values, "node")))
+    return own
+
+
+def _heights_m(
+    settings: ScenarioSettings, layout: Layout, members: list[list[int]], climbs: bool
+) -> Floats | None:
+    """With `--heights`: the file's, or 0, under those of the groups."""
+    given = [
+        (nodes, group["height_m"])
+        for group, nodes in zip(settings.group, members, strict=True)
+        if "height_m" in group
+    ]
+    if not settings.heights:
+        if given:
+            warn("a group's height_m has no effect without --heights")
+        return None
+    if given and climbs:
+        raise InputError("a group's height_m and the trace's z both give heights; keep one")
+    if not given and layout.heights_m is None:
+        warn("--heights puts all generated nodes at 0 m; give groups of them a height_m")
+    heights_m = np.zeros(len(layout.ids)) if layout.heights_m is None else layout.heights_m.copy()
+    for nodes, height_m in given:
+        heights_m[nodes] = height_m
+    return heights_m
+
+
+def _surroundings(settings: ScenarioSettings, layout: Layout) -> dict[str, Any]:
+    """The snapshot's `losses` and `obstacles`, where files give them."""
+    found: dict[str, Any] = {}
+    if settings.links:
+        from scenarios.readers.links import read_links
+
+        found["losses"] = read_links(settings.links, layout.ids, settings)
+        if settings.mobility:
+            warn("the pairs and losses of --links stay as they are while the nodes move")
+    if settings.obstacles:
+        from scenarios.readers.obstacles import read_obstacles
+
+        found["obstacles"] = read_obstacles(settings.obstacles, layout, settings)
+    return found

@@ -16,13 +16,15 @@ SHORTEST_LEG_S = 0.1
 
 
 class Waypoints:
-    """Straight lines between each node's (time, x, y) rows, which are in order of time.
+    """Straight lines between each node's (time, x, y) or (time, x, y, z) rows, which are in order of time.
 
     A node stands still before its first row and after its last. Two rows at one time are a jump.
     """
 
     def __init__(self, tracks: Sequence[ArrayLike]) -> None:
-        arrays = [np.reshape(track, (-1, 3)) for track in tracks]
+        arrays = [
+            np.reshape(track, (-1, np.shape(track)[1] if np.ndim(track) == 2 else 3)) for track in tracks
+        ]
         counts = np.array([len(array) for array in arrays])
         rows = np.concatenate(arrays, dtype=float)
         nodes = np.repeat(np.arange(len(arrays)), counts)
@@ -35,6 +37,13 @@ class Waypoints:
 
     def positions_m(self, time_s: float) -> Floats:
         """One (x, y) row a node."""
+        return self._at(time_s)[:, :2]
+
+    def heights_m(self, time_s: float) -> Floats:
+        """Each node's z, if the rows have one."""
+        return self._at(time_s)[:, 2]
+
+    def _at(self, time_s: float) -> Floats:
         after = np.searchsorted(self._keys, np.arange(len(self._first)) + complex(0, time_s), side="right")
         before, after = np.maximum(after - 1, self._first), np.minimum(after, self._last)
         span_s = self._times_s[after] - self._times_s[before]

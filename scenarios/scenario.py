@@ -1,5 +1,6 @@
 """A network over time: who is where, and who works."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -32,7 +33,8 @@ class Scenario:
     """Named nodes, their state at time 0, and what happens to them afterwards.
 
     `switches` are in order of time. A node that joins later is in `start.off`. `projection` is set
-    when the positions were given as longitude and latitude.
+    when the positions were given as longitude and latitude. `heights_m` gives the heights at any time, if
+    they come from a trace.
     """
 
     ids: tuple[str, ...]
@@ -41,6 +43,7 @@ class Scenario:
     movement: Movement | None = None
     switches: tuple[Switch, ...] = ()
     projection: Projection | None = None
+    heights_m: Callable[[float], Floats] | None = None
 
     @property
     def static(self) -> bool:
@@ -55,4 +58,5 @@ class Scenario:
         working |= {switch.node: switch.on for switch in self.switches if switch.time_s <= time_s}
         positions_m = self.start.positions_m if self.movement is None else self.movement.positions_m(time_s)
         off = frozenset(node for node, on in working.items() if not on)
-        return replace(self.start, positions_m=positions_m, off=off)
+        heights_m = self.start.heights_m if self.heights_m is None else self.heights_m(time_s)
+        return replace(self.start, positions_m=positions_m, off=off, heights_m=heights_m)

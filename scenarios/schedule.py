@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from beamforming.errors import InputError, warn
 from scenarios.limits import MAX_TIME_S
@@ -21,6 +21,15 @@ def parse_event(event: str) -> tuple[str, float]:
     return name, time_s
 
 
+def node_named(name: str, nodes: Mapping[str, int], where: str) -> int:
+    """The index of the node with the id that the user gave at `where`."""
+    node = nodes.get(name, nodes.get(name.strip()))
+    if node is None:
+        like = ", ".join(map(repr, difflib.get_close_matches(name, list(nodes)) or list(nodes)[:3]))
+        raise InputError(f"{where}: no node has the id {name!r}; ids include {like}")
+    return node
+
+
 def build_schedule(
     ids: Sequence[str], fail: Sequence[str], join: Sequence[str]
 ) -> tuple[frozenset[int], tuple[Switch, ...]]:
@@ -33,10 +42,7 @@ def build_schedule(
     for flag, on, texts in ("--fail", False, fail), ("--join", True, join):
         for text in texts:
             name, time_s = parse_event(text)
-            node = nodes.get(name, nodes.get(name.strip()))
-            if node is None:
-                like = ", ".join(map(repr, difflib.get_close_matches(name, ids) or ids[:3]))
-                raise InputError(f"{flag} {text}: no node has the id {name!r}; ids include {like}")
+            node = node_named(name, nodes, f"{flag} {text}")
             if events.setdefault((time_s, node), on) != on:
                 raise InputError(f"--fail and --join both name node {name!r} at {time_s:g} s")
 
@@ -52,3 +58,27 @@ def build_schedule(
         at_start.setdefault(node, on if time_s == 0 else not on)
         working[node] = on
     return frozenset(node for node, on in at_start.items() if not on), tuple(switches)
+
+
+def while_present(
+    off: frozenset[int], switches: tuple[Switch, ...], spans: Mapping[int, Sequence[tuple[float, float]]]
+) -> tuple[frozenset[int], tuple[Switch, ...]]:
+    """The schedule in which each node of `spans` also is off outside its (from, until) times."""
+    scheduled: dict[int, dict[float, bool]] = {node: {0.0: node not in off} for node in spans}
+    for time_s, node, on in switches:
+        scheduled.get(node, {})[time_s] = on
+    at_start, later = set(off), [switch for switch in switches if switch.node not in spans]
+    for node, stays in spans.items():
+        comings = {0.0: False}
+        for from_s, until_s in stays:
+            comings[from_s] = True
+            comings[until_s] = False
+        on = present = working = False
+        for time_s in sorted((scheduled[node].keys() | comings.keys()) - {math.inf}):
+            on, present = scheduled[node].get(time_s, on), comings.get(time_s, present)
+            if time_s == 0 and not present:
+                at_start.add(node)
+            elif time_s > 0 and working != (on and present):
+                later.append(Switch(time_s, node, on and present))
+            working = on and present
+    return frozenset(at_start), tuple(sorted(later))

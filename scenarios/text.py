@@ -20,29 +20,26 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook or another Office file; save it as CSV",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
-    b"%PDF-": "a PDF file, not plain text",
-    b"{\\rtf": "rich text; save it as plain text",
-}
+ZIP_MARK = b"PK\x03\x04"
 
 
 def read_text(
     path: str | os.PathLike[str], encoding: str | None = None, *, limit_mb: int = 64, quiet: bool = False
 ) -> str:
-    """The text of a file, gunzipped if need be, with no byte-order mark and every line ending in "\\n".
+    """The text of a file: `read_bytes`, then `decode`."""
+    return decode(path, read_bytes(path, limit_mb), encoding, quiet=quiet)
+
+
+def decode(
+    path: str | os.PathLike[str], data: bytes, encoding: str | None = None, *, quiet: bool = False
+) -> str:
+    """The text in `data`, with no byte-order mark and every line ending in "\\n".
 
     A byte-order mark decides the encoding, then `encoding`. Failing both, UTF-8 and UTF-16 are recognised,
-    and anything else is read as Windows-1252, with a warning unless `quiet`. A file over `limit_mb`, before
-    or after gunzip, is refused, as is one that cannot be read or is not text.
+    and anything else is read as Windows-1252, with a warning unless `quiet`.
     """
-    data = _read_bytes(path, limit_mb)
-    for start, what in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise InputError(f"{path}: this is {what}")
+    if data.startswith(ZIP_MARK):
+        raise InputError(f"{path}: this is a zip archive or a workbook; unpack it, or save it as CSV")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
     guessed_line = None
@@ -61,7 +58,7 @@ def read_text(
     if guessed_line and not quiet:
         warn(
             f"{path}, line {guessed_line}: not UTF-8, so read as Windows-1252. If names look wrong, save "
-            "the file as UTF-8 or, for positions, give --encoding"
+            "the file as UTF-8 or, for nodes and links, give --encoding"
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -71,7 +68,8 @@ def lines_of(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
-def _read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
+def read_bytes(path: str | os.PathLike[str], limit_mb: int) -> bytes:
+    """A file's contents, gunzipped if need be. More than `limit_mb`, before or after that, is refused."""
     limit = limit_mb * MEGABYTE
     too_large = f"{path}: larger than the limit of {limit_mb} MB"
     try:

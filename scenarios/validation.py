@@ -11,7 +11,7 @@ from beamforming import InputError
 
 def flag(name: str) -> str:
     """A setting's command-line flag: its name less the unit, with hyphens."""
-    return "--" + re.sub("_(m|s|db|dbi|dbm|deg|hz|mps|bps|ppm)$", "", name).replace("_", "-")
+    return "--" + re.sub("_(m|s|db|db_per_km|dbi|dbm|deg|hz|mps|bps|ppm)$", "", name).replace("_", "-")
 
 
 class Validated(BaseModel):

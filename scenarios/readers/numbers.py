@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import cast
 
 from beamforming import InputError
 
@@ -13,9 +14,18 @@ _GROUPED = {
     "comma": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?"),
 }
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
-_TYPESET = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "″": '"', "”": '"', "º": "°"})
+_TYPESET = str.maketrans("−–’′´″”º˚", "--'''\"\"°°")
+_MISSING = re.compile(r"|-+|\?|#?n/?a|nan|null|none|unknown", re.IGNORECASE)
+_SIDE = r"NORTH|SOUTH|EAST|WEST|[NSEW]"
 _SEXAGESIMAL = re.compile(
-    r"""([NSEW+-]?) ?([\d.,]+) ?(?:° ?(?:([\d.,]+) ?' ?(?:([\d.,]+) ?(?:"|'') ?)?)?)?([NSEW]?)"""
+    rf"""(?P<before>{_SIDE}|[+-])?\ ?(?P<degrees>[\d.,]+)
+    (?:(?:\ ?(?:°|DEG|[D*:_-]|(?P<within>[NSEW]))\ ?|\ )(?P<minutes>[\d.,]+)
+       (?:\ ?M\ ?(?P<lettered>[\d.,]+)\ ?S
+        | (?:\ ?['M:_-]\ ?|\ )(?P<seconds>[\d.,]+)\ ?(?:"|'')?
+        | \ ?['M]?)
+     | \ ?(?:°|DEG)?)
+    [ -]?(?P<after>{_SIDE})?""",
+    re.VERBOSE,
 )
 
 
@@ -42,21 +52,30 @@ def parse(text: str, decimal: str) -> float | None:
 
 
 def parse_degrees(text: str, decimal: str, hemispheres: str) -> float | None:
-    """Like `parse`, but also for 37.8° S and 37°48'S. `hemispheres` is "EW" or "NS"."""
-    match = _SEXAGESIMAL.fullmatch(plain(text).strip().upper())
+    """Like `parse`, but also for 37.8° S, 37°48'S and 37-48-30 S. `hemispheres` is "EW" or "NS"."""
+    if (value := parse(text, decimal)) is not None:
+        return value
+    match = _SEXAGESIMAL.fullmatch(" ".join(plain(text).upper().split()))
     if not match:
-        return parse(text, decimal)
-    before, *parts, after = match.groups()
-    side = before or after
-    if (before and after) or side not in ("", "+", "-", *hemispheres):
         return None
+    sides = "".join(side[0] for side in match.group("before", "within", "after") if side)
+    if sides not in ("", "+", "-", *hemispheres, "-" + hemispheres[1]):
+        return None
+    parts = list(filter(None, match.group("degrees", "minutes", "lettered", "seconds")))
     total = 0.0
-    for place, part in enumerate(filter(None, parts)):
+    for place, part in enumerate(parts):
         value = parse(part, decimal)
         if value is None or ("," if decimal == "point" else ".") in part or (place and value > 60):
             return None
+        if value % 1 and place < len(parts) - 1:
+            return None
         total += value / 60**place
-    return -total if side in ("-", "S", "W") else total
+    return -total if sides[:1] in ("-", "S", "W") else total
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return bool(_MISSING.fullmatch(text))
 
 
 def is_numeric(text: str) -> bool:
@@ -81,27 +100,36 @@ def number(text: str, where: str, limit: float) -> float:
     return value
 
 
-def decimal_mark(
-    cells: Sequence[tuple[str, str]], readings: dict[str, list[float | None]], usual: str
-) -> str:
-    """The mark under which every cell has a value. A cell is (where, text); `readings` has their values.
+def values(
+    cells: Sequence[str],
+    where: Callable[[int], str],
+    decimal: str,
+    usual: str,
+    read: Callable[[int, str, str], float | None] = lambda index, text, mark: parse(text, mark),
+) -> list[float]:
+    """The cells' values, under the one decimal mark that fits them all. `where` names a cell by its index.
 
     Where the two marks give different values, the doubtful cell must hold the `usual` mark ("." or ",").
     """
-    fitting = [mark for mark, values in readings.items() if None not in values]
+    marks = ("point", "comma") if decimal == "auto" else (decimal,)
+    readings = {mark: [read(index, text, mark) for index, text in enumerate(cells)] for mark in marks}
+    fitting = [mark for mark in marks if None not in readings[mark]]
     if not fitting:
-        for (where, text), *values in zip(cells, *readings.values(), strict=True):
-            if all(value is None for value in values):
-                hint = " under this --decimal" if len(readings) == 1 and is_numeric(text) else ""
-                raise InputError(f"{where} is {shown(text) if text else 'empty'}, not a finite number{hint}")
-        where, text = cells[max(values.index(None) for values in readings.values())]
-        raise InputError(f"{where} is {shown(text)}, but earlier values use the other decimal mark")
-    if len(fitting) == 1:
-        return fitting[0]
-    for (where, text), point, comma in zip(cells, readings["point"], readings["comma"], strict=True):
-        if point != comma and usual not in text:
-            raise InputError(
-                f"{where} is {shown(text)}, which may be {point:g} or {comma:g}; "
-                "give --decimal point or --decimal comma"
-            )
-    return "comma" if usual == "," else "point"
+        for index, (text, *found) in enumerate(zip(cells, *readings.values(), strict=True)):
+            if all(value is None for value in found):
+                hint = " under this --decimal" if len(marks) == 1 and is_numeric(text) else ""
+                raise InputError(
+                    f"{where(index)} is {shown(text) if text else 'empty'}, not a finite number{hint}"
+                )
+        index = max(found.index(None) for found in readings.values())
+        raise InputError(
+            f"{where(index)} is {shown(cells[index])}, but earlier values use the other decimal mark"
+        )
+    if len(fitting) == 2:
+        for index, (text, point, comma) in enumerate(zip(cells, *readings.values(), strict=True)):
+            if point != comma and usual not in text and not is_missing(text):
+                raise InputError(
+                    f"{where(index)} is {shown(text)}, which may be {point:g} or {comma:g}; "
+                    "give --decimal point or --decimal comma"
+                )
+    return cast(list[float], readings[fitting[-1 if usual == "," else 0]])

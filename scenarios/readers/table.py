@@ -1,26 +1,16 @@
-"""From the text of a table to its header and rows: delimiters, titles, comments and empty rows."""
+"""Rows and columns of text, whichever format they came in."""
 
-import csv
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
-from beamforming.errors import InputError, warn
-from scenarios.readers.numbers import is_numeric, shown
-from scenarios.readers.sites import check_count
-from scenarios.text import lines_of
+import numpy as np
 
-#: In order of preference. The space stands for any run of blanks. Commas are last: they also mark decimals.
-DELIMITERS = "\t;| ,"
-
-#: The header, or else the first row, must be among this many lines that are not empty.
-SAMPLE_LINES = 200
-
-_COMMENT = ("#", "%", "//")
-_EMPTY = re.compile(r"[-\s,;|:=_+]*")  # also a rule under the header
-_SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+from beamforming import InputError
+from beamforming.arrays import Floats
+from scenarios.limits import MAX_CELLS, MAX_ROWS
+from scenarios.readers import columns, numbers
 
 
 class Row(NamedTuple):
@@ -28,140 +18,133 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def has_numbers(cells: list[str]) -> bool:
+    """Whether a row holds two numbers."""
+    return len(list(islice(filter(numbers.is_numeric, cells), 2))) == 2
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The table that a reader looks for, in a file that may hold titles, comments and other tables.
+
+    `what` and `expected` describe it in messages. `sheet` is the user's choice, made with `sheet_flag`.
+    `may_be_header` is for names that hint at the table, where none are found that `is_header` knows.
+    """
+
+    what: str
+    expected: str
+    is_header: Callable[[list[str]], bool]
+    is_data: Callable[[list[str]], bool] = has_numbers
+    limit: tuple[int, str] = (MAX_ROWS, "rows")
+    sheet: str | None = None
+    sheet_flag: str | None = None
+    may_be_header: Callable[[list[str]], bool] = lambda names: False
+
+    def check_count(self, count: int, where: str) -> None:
+        """Refuse more rows than the limit. Formats call this as they go, to stop early."""
+        if count > self.limit[0]:
+            raise InputError(f"{where}: more than the limit of {self.limit[0]:,} {self.limit[1]}")
+
+    def choose(self, path: str, names: list[str], fits: Callable[[int], bool]) -> int:
+        """Of a file's sheets or lists, the one that the user chose, or else the only one that fits."""
+        if self.sheet:
+            found = columns.named(names, self.sheet)
+            if not found:
+                raise InputError(f"{path}: no {self.sheet_flag} {self.sheet} among {columns.listed(names)}")
+            return found[0]
+        found = [0] if len(names) == 1 else list(filter(fits, range(len(names))))
+        if len(found) == 1:
+            return found[0]
+        advice = f"choose one with {self.sheet_flag}" if self.sheet_flag else "keep one in the file"
+        if found:
+            raise InputError(
+                f"{path}: {columns.listed([names[i] for i in found])} all hold {self.what}; {advice}"
+            )
+        among = f" in {columns.listed(names)}; {advice}" if names else ""
+        raise InputError(f"{path}: no {self.what} found: expected {self.expected}{among}")
+
+
 @dataclass(frozen=True)
 class Table:
-    """`header` is None if the table has none. Every row has one cell for each column."""
+    """`header` is None if the table has none. Every row has one cell for each column.
 
-    delimiter: str
+    Rows are counted in `unit`: lines of text, rows of a sheet, features or items.
+    """
+
+    path: str
     header: Row | None
     rows: list[Row]
+    delimiter: str = ","
+    unit: str = "line"
 
+    @classmethod
+    def of_records(cls, path: str, records: Sequence[tuple[int, dict[str, str]]], unit: str) -> "Table":
+        """A column for each name that any of the numbered records has."""
+        names = list(dict.fromkeys(name for _, record in records for name in record))
+        if len(names) * len(records) > MAX_CELLS:
+            raise InputError(f"{path}: more than the limit of {MAX_CELLS:,} cells")
+        rows = [Row(line, [record.get(name, "") for name in names]) for line, record in records]
+        return cls(path, Row(0, names), rows, unit=unit)
 
-def read_table(path: str, text: str, is_header: Callable[[list[str]], bool]) -> Table:
-    """Find the table in `text`. `is_header` recognises a row that names the columns wanted."""
-    lines = ((number, line) for number, line in enumerate(lines_of(text), 1) if not _EMPTY.fullmatch(line))
-    sample = [(number, line[:20_000]) for number, line in islice(lines, SAMPLE_LINES)]
-    splits = {mark: [Row(number, _split(line, mark)) for number, line in sample] for mark in DELIMITERS}
-    delimiter, header, first_line = _find_start(path, splits, is_header)
-    return Table(delimiter, header, _body(path, text, delimiter, header, first_line))
+    @property
+    def names(self) -> list[str]:
+        return (
+            self.header.cells if self.header else [f"column {i + 1}" for i in range(len(self.rows[0].cells))]
+        )
 
+    def named(self, names: list[str]) -> "Table":
+        """The same rows under other names."""
+        return replace(self, header=Row((self.header or self.rows[0]).line, names))
 
-def _find_start(
-    path: str, splits: dict[str, list[Row]], is_header: Callable[[list[str]], bool]
-) -> tuple[str, Row | None, int]:
-    """The delimiter, the header, and the line on which the rows begin."""
-    numeric = {mark: [row for row in rows if _has_numbers(row.cells)] for mark, rows in splits.items()}
-    candidates = []
-    for mark, rows in splits.items():
-        data = [row for row in numeric[mark] if not row.cells[0].startswith(_COMMENT)]
-        headers = [head for row in rows if is_header((head := _as_header(row, mark)).cells)]
-        above = [head for head in headers if not data or head.line < data[0].line]
-        if headers:
-            # A title may name x and y too, so the last fitting line above the numbers wins, comments aside.
-            bare = {row.line for row in rows if row.cells and not row.cells[0].startswith(_COMMENT)}
-            header = max(above, key=lambda head: (head.line in bare, head.line)) if above else headers[0]
-            fitting = sum(len(row.cells) == len(header.cells) for row in numeric[mark])
-            candidates.append(((fitting, len(numeric[mark]), mark != " "), mark, header))
-    best = max(DELIMITERS, key=lambda mark: len(numeric[mark]))
-    if candidates:
-        (_, count, _), mark, header = max(candidates, key=lambda candidate: candidate[0])
-        if count or mark != " " or not numeric[best]:
-            return mark, header, header.line + 1
+    def column(self, index: int) -> list[str]:
+        return [row.cells[index] for row in self.rows]
 
-    data = [row for row in numeric[best] if not row.cells[0].startswith(_COMMENT)] or numeric[best]
-    if not data:
-        raise InputError(f"{path}: no positions found; expected rows with x and y, or latitude and longitude")
-    first = data[0]
-    before = [row for row in splits[best] if row.line < first.line and not row.cells[0].startswith(_COMMENT)]
-    if before and (len(_trimmed(before[-1].cells)) >= 2 or is_numeric(before[-1].cells[0])):
-        if any(map(is_numeric, before[-1].cells[-2:])) and len(before[-1].cells) <= len(first.cells):
-            return best, None, before[-1].line  # a damaged first row, to be refused like any other
-        if len(_trimmed(before[-1].cells)) == len(_trimmed(first.cells)) or best != " ":
-            return best, before[-1], first.line
-    if before:
-        warn(f"{path}, line {before[-1].line}: skipped as a title, so the columns are taken to have no names")
-    return best, None, first.line
+    def keeping(self, kept: Iterable[bool]) -> "Table":
+        return replace(self, rows=[row for row, keep in zip(self.rows, kept, strict=True) if keep])
 
+    def place(self, row: int) -> str:
+        """Where the row with this index stands in the file, such as "line 7"."""
+        return f"{self.unit} {self.rows[row].line}"
 
-def _body(path: str, text: str, delimiter: str, header: Row | None, first_line: int) -> list[Row]:
-    rows: list[Row] = []
-    commented: list[Row] = []
-    for row in _rows(path, text, delimiter, first_line):
-        if all(map(_EMPTY.fullmatch, row.cells)):
-            continue
-        if header and _as_header(row, delimiter).cells == header.cells:  # files joined end to end
-            continue
-        if not row.cells[0].startswith(_COMMENT):
-            rows.append(row)
-        elif _has_numbers(row.cells) and (
-            not header or delimiter != " " or len(row.cells) == len(header.cells)
-        ):
-            commented.append(row)
-        check_count(max(len(rows), len(commented)), f"{path}, line {row.line}")
-    if rows and commented:
-        warn(f"{path}, line {commented[0].line}: skipped as a comment, though it looks like a node")
-    rows = rows or commented  # when every row starts with #, that is part of the ids
-    while rows and _SUMMARY.fullmatch(next((c for c in rows[-1].cells if c and not is_numeric(c)), "")):
-        warn(f"{path}, line {rows.pop().line}: skipped as a summary of the rows above")
-    if not rows:
-        raise InputError(f"{path}: no positions below the header")
+    def where(self, row: int | None = None) -> str:
+        """The file and the place of a row, or of the header."""
+        if row is not None:
+            return f"{self.path}, {self.place(row)}"
+        line = (self.header or self.rows[0]).line
+        return f"{self.path}, {self.unit} {line}" if line else self.path
 
-    width = len(header.cells if header else _trimmed(rows[0].cells))
-    for line, cells in rows:
-        if len(cells) == 1:
-            raise InputError(f"{path}, line {line}: {shown(cells[0])} is not a row; a comment starts with #")
-        if any(cells[width:]) or (delimiter == " " and len(cells) < width):
-            raise InputError(
-                f"{path}, line {line}: {len(_trimmed(cells))} values, where line {(header or rows[0]).line} "
-                f"has {width}. A value that holds the separator {delimiter!r} needs double quotes"
-            )
-        cells[:] = (cells + [""] * width)[:width]
-    return rows
+    def places(self, rows: Iterable[int]) -> str:
+        """The file and the places of some rows, for a message."""
+        lines = [str(self.rows[row].line) for row in rows]
+        more = f" and {len(lines) - 8} more" if len(lines) > 8 else ""
+        return f"{self.path}, {self.unit}{'s' * (len(lines) > 1)} {', '.join(lines[:8])}{more}"
 
+    def only(self, found: Sequence[int], flag: str) -> int:
+        """The one column in `found`."""
+        return columns.only(self.names, found, self.where(), flag)
 
-def _rows(path: str, text: str, delimiter: str, first_line: int) -> Iterator[Row]:
-    lines = (_tidy(line, delimiter) for line in islice(lines_of(text), first_line - 1, None))
-    # Strict, since a quote that is never closed would otherwise swallow the remaining nodes.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = first_line
-    try:
-        for cells in reader:
-            yield Row(line, [cell.replace("\xa0", " ").strip() for cell in cells])
-            line = first_line + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{path}, line {line}: check the double quotes in this row: {error}") from None
+    def chosen(self, flag: str, wanted: str) -> int:
+        """The column that the user names with `flag`."""
+        return self.only(columns.named(self.names, wanted), f"{flag} {wanted}")
 
+    def numbers(
+        self, indices: Sequence[int], decimal: str = "auto", hemispheres: Sequence[str] = ()
+    ) -> Floats:
+        """Some columns' values, with NaN where one is missing. With `hemispheres` for each, as degrees."""
+        width, names = len(indices), self.names
+        cells = [row.cells[index] for row in self.rows for index in indices]
 
-def _tidy(line: str, delimiter: str) -> str:
-    if line.lstrip().startswith(_COMMENT) and line.count('"') % 2:
-        line = line.replace('"', "")
-    if delimiter == " ":
-        return " ".join(line.split())
-    return re.sub(f'" +(?=[{delimiter}\n]|$)', '"', line)
+        def where(cell: int) -> str:
+            return f"{self.where(cell // width)}: {names[indices[cell % width]]}"
 
+        def read(cell: int, text: str, mark: str) -> float | None:
+            if hemispheres:
+                value = numbers.parse_degrees(text, mark, hemispheres[cell % width])
+            else:
+                value = numbers.parse(text, mark)
+            if value is None:
+                return np.nan if numbers.is_missing(text) else None
+            return value if abs(value) < np.inf else None
 
-def _split(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([_tidy(line, delimiter)], delimiter=delimiter, skipinitialspace=True))
-    return [cell.replace("\xa0", " ").strip() for cell in cells] or [""]
-
-
-def _as_header(row: Row, delimiter: str) -> Row:
-    """The row without a leading comment sign and, between blanks, with "x (m)" as one name."""
-    cells = [row.cells[0].lstrip("#%/ "), *row.cells[1:]]
-    if delimiter != " ":
-        return Row(row.line, cells)
-    names: list[str] = []
-    for cell in filter(None, cells):
-        if names and cell.startswith(("(", "[")):
-            names[-1] += f" {cell}"
-        else:
-            names.append(cell)
-    return Row(row.line, names)
-
-
-def _has_numbers(cells: list[str]) -> bool:
-    return len(list(islice(filter(is_numeric, cells), 2))) == 2
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+        values = numbers.values(cells, where, decimal, "," if self.delimiter == ";" else ".", read)
+        return np.array(values, dtype=float).reshape(-1, width)

@@ -75,7 +75,7 @@ def test_ripple_does_not_turn_the_pattern(load):
         (planet(values=LOSS_DB[:200]).replace("L 360", "L 200"), "line 4.*round the circle"),
         (planet().replace("\n3 0.60", "\n3 NaN"), "line 8: 'NaN'"),
         (planet().replace("\n3 0.60", "\n2 0.60"), "line 8: the angle 2 is repeated"),
-        (planet() * 2, "a second HORIZONTAL"),
+        (planet() * 2, "2 patterns.*--pattern NAME.*--pattern all"),
         (radio_mobile(vertical=7), "found 367"),
         (radio_mobile([0, np.inf]), "line 2: 'inf'"),
         ("", "neither"),

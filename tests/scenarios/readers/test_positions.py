@@ -119,7 +119,7 @@ def test_geojson_ids(load):
         (collection([1, 1], [1, 1.01], [1, 1]).replace("Point", "Polygon", 1), "feature 1: not a point"),
         ("x,y\n7.1,51.3\n13.4,52.5", "also fit degrees"),
         ("x,y,lat,lon\n1,2,3,4\n1,2,3,4", "--units metres"),
-        ("lat,lon\n0,0\n50,8", "km from the centre"),
+        ("lat,lon\n5,5\n50,8", "km from the centre"),
         ("id,x,y\na,1,2\n#b,3,4\nc,5,6", "line 3: skipped as a comment"),
         ("id,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4: skipped as a summary"),
         ("1 1200.5 -3\n2 7 40.25", "read as 'id x y'"),

@@ -16,12 +16,11 @@ $node_(10) set X_ 50
 $node_(10) set Y_ -20
 $god_ set-dist 2 10 1
 $ns_ at 10 "$node_(2) setdest 100 0 5"
-$ns_ at 20.0 "$node_(2) setdest 50 0 0.0"
 $ns_ at 20.0 "$node_(2) setdest 50 30 3"
 # $ns_ at 25 "$node_(2) setdest 0 0 9"
 $ns_ at 12 "$god_ set-dist 2 10 2"
 $ns_ at 0 "$node_(10) setdest 50 80 2"
-$ns_ at 5 "$node_(10) setdest 999 999 0"
+$ns_ at 5 "$node_(10) setdest 50 -10 0"
 $ns_ at 28 "$node_(10) set X_ 70"
 """
 BONNMOTION = "10 0 0 20 50 0 30 50 30 99 50 30\n0 50 -20 5 50 -10 28 50 -10 28 70 -10\n"

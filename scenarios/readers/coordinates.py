@@ -1,0 +1,304 @@
+"""Which of a table's columns place its rows, and in what units."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+
+from beamforming.arrays import Floats
+from beamforming.errors import InputError, warn
+from scenarios.readers import columns, degrees, grids, pairs
+from scenarios.readers.columns import METRES_PER_UNIT
+from scenarios.readers.numbers import is_numeric, parse_degrees, shown
+from scenarios.readers.table import Table
+from scenarios.settings import PositionSettings, ScenarioSettings
+
+#: Names of columns that may change what the coordinates mean.
+_QUALIFIER = (
+    "(?:.*_)?(?:epsg|srid|crs|srs|datum|projection|hemisphere|utm_?zone)(?:_?code)?"
+    "|coord(?:inate)?_?sys(?:tem)?"
+)
+_UNIT_COLUMN = "(?:xy|coords?|coordinates?|pos|position|length)?(?:units?|uom)|einheit|unite|unidad|unita"
+_LIKE_WGS84 = re.compile(
+    r"(?i)|wgs.?(19)?84|(epsg:)?4326|nad.?83|etrs.?89|gda.?(94|2020)|rgf.?93|[\d./-]{8,}"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """(x, y) in metres or (longitude, latitude), with NaN where a row has no position.
+
+    `written` has the file's own numbers, in `metres_per_unit` and `crs` where those are stated.
+    """
+
+    values: Floats
+    units: Literal["metres", "degrees", "unknown"]
+    written: Floats
+    metres_per_unit: float | None = None
+    crs: Any = None
+
+    def keeping(self, kept: np.ndarray) -> "Points":
+        return replace(self, values=self.values[kept], written=self.written[kept])
+
+
+def names_coordinates(names: list[str], settings: PositionSettings) -> bool:
+    """Whether `names` are a header with coordinates. None is, if both are chosen by number."""
+    if all(wanted and wanted.isdigit() for wanted in (settings.x_column, settings.y_column)):
+        return False
+    return bool(_axes(names, settings))
+
+
+def holds_coordinates(cells: list[str]) -> bool:
+    """Whether a row has two numbers or angles, or a point in one cell."""
+
+    def is_angle(cell: str) -> bool:
+        return is_numeric(cell) or any(
+            parse_degrees(cell, "point", sides) is not None for sides in ("NS", "EW")
+        )
+
+    return len(list(islice(filter(is_angle, cells), 2))) == 2 or any(
+        cell[:1] in "([PpSs" and pairs.is_pair(cell) for cell in cells
+    )
+
+
+def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points, set[int]]:
+    """The table less any row of units, its points, and the columns that made them."""
+    if not _axes(table.names, settings):
+        table = pairs.split_pairs(table)
+    crs = grids.system(settings.crs, "--crs") if settings.crs else None
+    axes = _choose_axes(table, settings, crs)
+    stated = [columns.unit_of(table.names[column]) for column in axes]
+    if len(table.rows) > 1 and all(columns.is_unit(table.rows[0].cells[column]) for column in axes):
+        units, table = table.rows[0].cells, replace(table, rows=table.rows[1:])
+        stated = [columns.unit_of(units[column]) for column in axes]
+        table = table.named(
+            [
+                f"{name} ({unit})" if columns.is_unit(unit) else name
+                for name, unit in zip(table.names, units, strict=True)
+            ]
+        )
+
+    form = next((unit for unit in stated if unit in degrees.TO_DEGREES), None)
+    if settings.units != "auto":
+        angular = settings.units in degrees.TO_DEGREES
+    elif crs:
+        angular = crs.is_geographic
+    else:
+        angular = bool(form) or _named_as_angles(table.names, axes)
+    if angular:
+        points, used = _angles(table, axes, form, settings, crs)
+    else:
+        points, used = _lengths(
+            table, axes, [unit if unit in METRES_PER_UNIT else None for unit in stated], settings, crs
+        )
+    _name_unused(table, used, angular, settings)
+    return table, points, used
+
+
+def _named_as_angles(names: list[str], axes: tuple[int, int]) -> bool:
+    x, y = ([names[column]] for column in axes)
+    if columns.matching(x, "longitude") or columns.matching(y, "latitude"):
+        return True
+    return bool(degrees.degree_columns(x, "longitude", True) and degrees.degree_columns(y, "latitude", True))
+
+
+def _angles(
+    table: Table, axes: tuple[int, int], form: str | None, settings: PositionSettings, crs: Any
+) -> tuple[Points, set[int]]:
+    if crs and crs.is_projected:
+        raise InputError(f"--units {settings.units} does not suit --crs {settings.crs}, which is a map grid")
+    written, used = degrees.read_angles(table, axes, settings.decimal, settings.units != "auto")
+    if settings.units != "auto" and (settings.units != "degrees" or not form):
+        form = settings.units
+    elif form in (None, "degrees"):
+        form = degrees.guess_form(table, written)
+    values = degrees.TO_DEGREES[str(form)](written)
+    for row in np.flatnonzero(np.isnan(values).any(axis=1) & ~np.isnan(written).any(axis=1))[:1]:
+        raise InputError(f"{table.where(row)}: minutes or seconds above 60, so this is not --units {form}")
+    if crs:
+        values = grids.to_degrees(values, crs, table.path)
+    return Points(values, "degrees", written, crs=crs), used
+
+
+def _lengths(
+    table: Table, axes: tuple[int, int], stated: list[str | None], settings: PositionSettings, crs: Any
+) -> tuple[Points, set[int]]:
+    written, used = table.numbers(axes, settings.decimal), set(axes)
+    given = None if settings.units == "auto" else settings.units
+    units = [unit or stated[0] or stated[1] or given for unit in stated]
+    if (
+        given not in (None, "metres")
+        and abs(METRES_PER_UNIT[str(given)] / METRES_PER_UNIT[str(units[0])] - 1) > 1e-5
+    ):
+        raise InputError(
+            f"{table.where()}: {shown(table.names[axes[0]])} is in {units[0]}, but --units is {given}"
+        )
+    scale = np.array([[METRES_PER_UNIT[unit or "metres"] for unit in units]])
+    known = units[0] is not None
+    for column in [] if known else columns.fitting(table.names, _UNIT_COLUMN)[:1]:
+        by_row = [METRES_PER_UNIT.get(columns.unit_of(cell) or "", np.nan) for cell in table.column(column)]
+        if not np.isnan(np.array(by_row)[~np.isnan(written).any(axis=1)]).any():
+            scale, known = np.array(by_row)[:, None], True
+            used.add(column)
+    with np.errstate(over="ignore"):
+        values = written * scale
+    per_unit = float(scale[0, 0]) if known else None
+
+    systems, more = grids.row_systems(table, values, crs)
+    used |= more
+    if systems:
+        for name in sorted(set(systems) - {""}):
+            rows = np.array(systems) == name
+            crs = grids.system(name, table.where(int(rows.argmax())))
+            values[rows] = grids.to_degrees(values[rows], crs, table.path, 1.0 if known else None)
+        return Points(values, "degrees", written, per_unit, crs if len(set(systems)) == 1 else None), used
+    placed = written[~np.isnan(written).any(axis=1)]
+    if crs:
+        if _named_as_angles(table.names, axes) and degrees.on_earth(placed).all():
+            raise InputError(
+                f"{table.where()}: these are degrees, but --crs {settings.crs} is a map grid; leave it out"
+            )
+        values = grids.to_degrees(values, crs, table.path, 1.0 if known else None)
+        return Points(values, "degrees", written, per_unit, crs), used
+    is_wkt = [table.names[column] for column in axes] == pairs.WKT_NAMES
+    if is_wkt and not known and len(placed) and could_be_degrees(placed):
+        if np.ptp(placed, axis=0).max() >= 2:
+            warn(
+                f"{table.path}: the points are read as longitude and latitude; "
+                "for a plane give --units metres"
+            )
+        return Points(values, "degrees", written), used
+    return Points(values, "metres" if known or more else "unknown", written, per_unit), used
+
+
+def _name_unused(table: Table, used: set[int], angular: bool, settings: PositionSettings) -> None:
+    """Warn of the columns that may bear on the coordinates, unless the user has said what those are."""
+    if settings.crs or settings.units != "auto":
+        return
+    names = table.names
+    found = columns.fitting(names, _QUALIFIER if angular else f"{_QUALIFIER}|{_UNIT_COLUMN}|zon[ea]")
+    found = [i for i in found if not (angular and all(map(_LIKE_WGS84.fullmatch, table.column(i))))]
+    for i, name in enumerate(names):
+        axis, part = degrees.meaning(name)
+        if (angular and axis and part in ("minutes", "seconds", "side")) or columns.fitting([name], "ns|ew"):
+            found.append(i)
+    if angular:
+        found = [i for i in found if "zone" not in names[i].lower()]
+    else:  # a unit that we do not know, as in "x (px)"
+        odd = {i for i in used if re.search(r"[(\[]", names[i]) and not columns.unit_of(names[i])}
+        found, used = [*found, *odd], used - odd
+    if unused := [names[i] for i in sorted(set(found) - used) if any(table.column(i))]:
+        reading = "WGS 84 degrees" if angular else "metres on a plane, unless their names give a unit"
+        warn(
+            f"{table.where()}: {columns.listed(unused)} may bear on the coordinates, "
+            f"which are read as {reading}; say what they are with --units or --crs"
+        )
+
+
+def _axes(names: list[str], settings: PositionSettings) -> dict[str, tuple[list[int], list[int]]]:
+    """The possible x and y columns, for each kind of coordinates that the names offer."""
+    found: dict[str, tuple[list[int], list[int]]] = {}
+    for kind, loosely in ("degrees", False), ("metres", False), ("degrees", True):
+        if loosely and found:
+            break
+        xs, ys = (
+            columns.named(names, wanted)
+            if wanted
+            else columns.matching(names, role)
+            if kind == "metres"
+            else degrees.degree_columns(names, axis, loosely)
+            for wanted, role, axis in (
+                (settings.x_column, "x", "longitude"),
+                (settings.y_column, "y", "latitude"),
+            )
+        )
+        if xs and ys and (xs != ys or settings.x_column or settings.y_column):
+            found[kind] = xs, ys
+    return found
+
+
+def _choose_axes(table: Table, settings: PositionSettings, crs: Any) -> tuple[int, int]:
+    names, where = table.names, table.where()
+    for flag, wanted in ("--x-column", settings.x_column), ("--y-column", settings.y_column):
+        if wanted:
+            table.chosen(flag, wanted)
+    found = _axes(names, settings)
+    if not found:
+        raise InputError(
+            f"{where}: no columns x and y, or longitude and latitude, among {columns.listed(names)}; "
+            "choose them by name or number with --x-column and --y-column. For degrees, x is the longitude: "
+            "add --units degrees"
+        )
+    planar = settings.units in METRES_PER_UNIT or bool(crs and crs.is_projected)
+    if settings.units == "auto" and not crs and len(found) == 2 and found["degrees"] != found["metres"]:
+        warn(f"{where}: using longitude and latitude; to use x and y instead, give --units metres")
+    xs, ys = found.get("metres" if planar else "degrees") or next(iter(found.values()))
+    x, y = table.only(xs, "--x-column"), table.only(ys, "--y-column")
+    if x == y:
+        raise InputError(f"{where}: --x-column and --y-column are both {shown(names[x])}")
+    if columns.matching([names[x]], "latitude") or columns.matching([names[y]], "longitude"):
+        raise InputError(f"{where}: --x-column must be the longitude, and --y-column the latitude")
+    return x, y
+
+
+def read_heights(table: Table, used: set[int], settings: ScenarioSettings) -> Floats | None:
+    """With `--heights`, the height column in metres, or the sum of those that `--z-column` joins with "+"."""
+    names = table.names
+    found = [
+        column
+        for column in columns.matching(names, "z")
+        if column not in used and columns.unit_of(names[column]) in (None, *METRES_PER_UNIT)
+    ]
+    if not settings.heights:
+        for column in found[:1]:
+            what = (
+                "the z coordinates are"
+                if names[column] == Z_COORDINATES
+                else f"the column {shown(names[column])} is"
+            )
+            warn(f"{table.path}: {what} ignored without --heights")
+        return None
+    if wanted := settings.z_column:
+        found = [
+            table.chosen("--z-column", part)
+            for part in ([wanted] if columns.named(names, wanted) else wanted.split("+"))
+        ]
+    elif not found:
+        raise InputError(
+            f"{table.where()}: --heights finds no heights among {columns.listed(names)}; give --z-column"
+        )
+    else:
+        filled = {
+            tuple(cells): column for column in found if any(map(is_numeric, cells := table.column(column)))
+        }
+        found = [
+            table.only(list(filled.values()) or found[:1], "--z-column, or add them as in --z-column A+B")
+        ]
+    # A height with no unit of its own has that of x and y, if they are lengths.
+    shared = [settings.units, *(columns.unit_of(names[column]) for column in sorted(used))]
+    default = next((unit for unit in shared if unit in ("feet", "us-feet", "cm", "mm")), "metres")
+    units = [columns.unit_of(names[column]) or default for column in found]
+    if default != "metres" and not all(columns.unit_of(names[column]) for column in found):
+        warn(
+            f"{table.where()}: the heights are read in {default}, like x and y; "
+            "a name such as z_m says otherwise"
+        )
+    return table.numbers(found, settings.decimal) @ [METRES_PER_UNIT.get(unit, 1.0) for unit in units]
+
+
+#: The column that holds the third coordinate of a file's geometries.
+Z_COORDINATES = "z coordinates"
+
+
+def looks_like_degrees(points: Floats) -> bool:
+    """Whether, taken as metres, the points would huddle within 2 m of each other away from the origin."""
+    extent = np.ptp(points, axis=0).max()
+    return could_be_degrees(points) and bool(0 < extent < 2 and np.abs(points).max() > 4 * extent)
+
+
+def could_be_degrees(points: Floats) -> bool:
+    """In range either way round, and finer than half a degree, which is too coarse to place a radio."""
+    smaller, larger = np.sort(np.abs(points).max(axis=0))
+    return bool(smaller <= 90 and larger <= 360 and (points % 0.5).any())

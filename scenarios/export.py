@@ -20,7 +20,7 @@ Attributes = dict[str, Any]
 
 
 def graphml(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
-    """The link graph of `snapshot` as GraphML. `beams_deg` may be None if its antenna is `Omni`.
+    """The link graph of `snapshot` as GraphML. `beams_deg` may be None if all antennas are `Omni`.
 
     XML cannot hold most control characters. If an id has one, it is written as \\uXXXX, and every backslash
     in the ids is doubled, so that they stay distinct.
@@ -42,7 +42,7 @@ def graphml(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
 
 
 def geojson(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
-    """The nodes and links of `snapshot` as GeoJSON. `beams_deg` may be None if its antenna is `Omni`.
+    """The nodes and links of `snapshot` as GeoJSON. `beams_deg` is as in `graphml`.
 
     GeoJSON's coordinates are degrees. A layout in metres has no place on Earth, so its features have no
     geometry, and only the properties `x_m` and `y_m` place the nodes.
@@ -60,6 +60,23 @@ def geojson(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
     features = [feature([i], {"id": ids[i], **node}) | {"id": ids[i]} for i, node in enumerate(nodes)]
     features += [feature([a, b], {"source": ids[a], "target": ids[b], **c}) for a, b, c in links]
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+
+
+def own_attributes(snapshot: Snapshot) -> list[Attributes]:
+    """What sets each node apart: its height, whether it is a gateway, and its radio, where these differ."""
+    nodes, radios = range(len(snapshot)), snapshot.radios
+    table: dict[str, list[Any]] = {}
+    if snapshot.heights_m is not None:
+        table["z_m"] = snapshot.heights_m.tolist()
+    if snapshot.gateways:
+        table["gateway"] = [node in snapshot.gateways for node in nodes]
+    if snapshot.budgets:
+        table["tx_power_dbm"] = radios.tx_power_dbm.tolist()
+        table["sensitivity_dbm"] = radios.sensitivity_dbm.tolist()
+    if snapshot.antennas:
+        table["peak_dbi"] = radios.peak_dbi.astype(float).tolist()
+        table["main_lobe_deg"] = [radios.patterns[kind].main_lobe_deg for kind in radios.kind]
+    return [{name: column[node] for name, column in table.items()} for node in nodes]
 
 
 def _line(start: list[float], end: list[float]) -> Attributes:
@@ -80,9 +97,10 @@ def _network(
     scenario: Scenario, snapshot: Snapshot, beams_deg: Beams
 ) -> tuple[list[Attributes], list[tuple[int, int, Attributes]]]:
     """Each node's attributes, and each link's ends and attributes."""
-    if beams_deg is None and not isinstance(snapshot.antenna, Omni):
-        raise InputError(f"beams are needed to export a network with the antenna {snapshot.antenna}")
-    connectivity = Connectivity(snapshot, np.zeros(len(snapshot)) if beams_deg is None else beams_deg)
+    if beams_deg is None and not all(isinstance(pattern, Omni) for pattern in snapshot.radios.patterns):
+        raise InputError("beams are needed to export a network whose antennas are not all omnidirectional")
+    held_deg = np.zeros(len(snapshot)) if beams_deg is None else beams_deg
+    connectivity = Connectivity(snapshot, held_deg)
     positions_m = snapshot.positions_m
     table = {"x_m": positions_m[:, 0], "y_m": positions_m[:, 1]}
     if beams_deg is not None:
@@ -94,13 +112,25 @@ def _network(
         if beams_deg is not None:
             table["compass_deg"] = scenario.projection.compass_deg(positions_m, beams_deg)
     nodes: list[Attributes] = []
-    for node in range(len(snapshot)):
-        nodes.append({name: float(column[node]) for name, column in table.items()})
+    for node, own in enumerate(own_attributes(snapshot)):
+        nodes.append({name: float(column[node]) for name, column in table.items()} | own)
         nodes[node]["working"] = node not in snapshot.off
         if node not in snapshot.off:
             nodes[node]["component"] = int(connectivity.labels[node])
+    if snapshot.heights_m is not None:
+        positions_m = np.column_stack((positions_m, snapshot.heights_m))
     links = [
-        (a, b, {"distance_m": float(np.hypot(*(positions_m[b] - positions_m[a])))})
+        (a, b, {"distance_m": float(np.hypot.reduce(positions_m[b] - positions_m[a]))})
         for a, b in connectivity.edges.tolist()
     ]
+    if not _is_plain(snapshot):
+        for (_, _, link), margin_db in zip(links, snapshot.link_margins_db(held_deg).tolist(), strict=True):
+            link["margin_db"] = margin_db
     return nodes, links
+
+
+def _is_plain(snapshot: Snapshot) -> bool:
+    """Whether it is the paper's world, of identical radios on an empty plane."""
+    nodes = snapshot.antennas, snapshot.budgets, snapshot.gateways, snapshot.heights_m is not None
+    links = snapshot.obstacles, snapshot.losses, snapshot.margin_db, snapshot.pointing_error_deg
+    return not any(nodes + links)

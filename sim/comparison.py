@@ -3,18 +3,19 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import cast
 
-from beamforming import Connectivity, Keyhole, Omni
+from beamforming import Connectivity
 from optimizer import Progress, objective_value
 from scenarios import Scenario, build_scenario
 from sim.engine.network import Network
 from sim.engine.protocol import Protocol
-from sim.gaps import gap
+from sim.gaps import gap, is_patterned
+from sim.layout import antenna_data, nodes_data, obstacles_data
 from sim.lineup import Entrant, line_up
 from sim.outcomes import (
     SCHEMA,
     Data,
-    antenna_data,
     check_solver,
     common_duration_s,
     network_data,
@@ -23,10 +24,11 @@ from sim.outcomes import (
 )
 from sim.progress import progress_bar
 from sim.replay import Recorder, replay_instants
+from sim.results import Result
 from sim.settings import Settings
 
 _PROGRESS_STEPS = 100
-_SAMPLED = ("connected_pairs", "path_probability", "links", "value")
+_SAMPLED = ("connected_pairs", "path_probability", "links", "to_gateway", "value")
 _SAMPLED_PROTOCOL = (*_SAMPLED, "gap")
 _SAMPLED_OPTIMUM = (*_SAMPLED, "status", "bound", "path_probability_bound")
 
@@ -39,7 +41,7 @@ def compare(
     trace: Callable[[Data], object] | None = None,
     replay: bool = False,
     progress: bool = False,
-) -> Data:
+) -> Result:
     """The result of a run, as the plain data that `--json` writes.
 
     `protocols` (names or classes) and `scenario` take the place of those that `settings` describe. `trace`
@@ -67,7 +69,7 @@ def compare(
         "settings": settings.model_dump(mode="json"),
         "antenna": antenna_data(job.scenario.start.antenna),
         "time_s": last["time_s"],
-        "nodes": _nodes_data(job.scenario, last["time_s"] or 0.0),
+        "nodes": nodes_data(job.scenario, last["time_s"] or 0.0),
         "protocols": last["protocols"],
         "optimum": last.get("optimum"),
     }
@@ -76,11 +78,13 @@ def compare(
             positions_m = [(node["x_m"], node["y_m"]) for node in result["nodes"]]
             compass_deg = job.scenario.projection.compass_deg(positions_m, outcome["beams_deg"])
             outcome["beams_compass_deg"] = compass_deg.tolist()
+    if job.scenario.start.obstacles:
+        result["obstacles"] = obstacles_data(job.scenario)
     if not job.scenario.static:
         result["samples"] = list(map(_sample, moments))
     if replay:
         result["replay"] = replays
-    return result
+    return cast(Result, result)
 
 
 @dataclass
@@ -117,9 +121,10 @@ class _Job:
                 for _ in range(compared_s.count(time_s)):
                     links = network.connectivity()
                     value = objective_value(links, settings.objective, settings.k)
-                    outcomes.append(protocol_data(network, links) | {"value": value} | network_data(links))
+                    outcome = protocol_data(network, links) | {"value": value}
+                    outcomes.append(outcome | network_data(links, network.beams_deg))
         if recorder:
-            replays[entrant.name] = recorder.data()
+            replays[entrant.name] = recorder.data() | {"metrics": network.metric_series()}
         return outcomes
 
     def add_optima(self, moments: list[Data]) -> None:
@@ -139,13 +144,11 @@ class _Job:
                 left_s = 0.0 if interrupted else began_s + limit_s - time.monotonic()
                 snapshot = self.scenario.snapshot(moment["time_s"] or 0.0)
                 optimum = optimum_data(self.settings, snapshot, left_s / (len(moments) - index), starts, show)
-                optimum |= network_data(Connectivity(snapshot, optimum["beams_deg"]))
+                optimum |= network_data(Connectivity(snapshot, optimum["beams_deg"]), optimum["beams_deg"])
                 interrupted = optimum["interrupted"] = interrupted or optimum["interrupted"]
                 moment["optimum"], previous = optimum, [optimum["beams_deg"]]
                 for outcome in outcomes:
-                    outcome["gap"] = gap(
-                        outcome, optimum, patterned=not isinstance(snapshot.antenna, (Keyhole, Omni))
-                    )
+                    outcome["gap"] = gap(outcome, optimum, is_patterned(snapshot))
 
 
 def _even_steps(end_s: float, count: int) -> list[float]:
@@ -163,18 +166,3 @@ def _sample(moment: Data) -> Data:
         "protocols": {name: keep(run, _SAMPLED_PROTOCOL) for name, run in moment["protocols"].items()},
         "optimum": keep(moment["optimum"], _SAMPLED_OPTIMUM) if "optimum" in moment else None,
     }
-
-
-def _nodes_data(scenario: Scenario, time_s: float) -> list[Data]:
-    snapshot = scenario.snapshot(time_s)
-    nodes: list[Data] = [
-        {"id": name, "x_m": x_m, "y_m": y_m, "on": node not in snapshot.off}
-        for node, (name, (x_m, y_m)) in enumerate(
-            zip(scenario.ids, snapshot.positions_m.tolist(), strict=True)
-        )
-    ]
-    if scenario.projection:
-        degrees = scenario.projection.lon_lat_deg(snapshot.positions_m).round(10).tolist()
-        for node, (longitude_deg, latitude_deg) in zip(nodes, degrees, strict=True):
-            node |= {"longitude_deg": longitude_deg, "latitude_deg": latitude_deg}
-    return nodes

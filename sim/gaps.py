@@ -1,5 +1,6 @@
 """The share of the optimum that a protocol misses."""
 
+from beamforming import Keyhole, Omni, Snapshot
 from optimizer import OBJECTIVES
 from sim.outcomes import Data
 
@@ -8,6 +9,11 @@ def standing(outcome: Data, objective: str) -> tuple[int, int]:
     """Orders configurations under `objective`: more is better."""
     goal = OBJECTIVES[objective]
     return outcome["connected_pairs"] * goal.pairs_first, outcome["value"] * (1 if goal.maximize else -1)
+
+
+def is_patterned(snapshot: Snapshot) -> bool:
+    """Whether any node has an antenna other than the paper's two, the keyhole and the omnidirectional."""
+    return not all(isinstance(pattern, (Keyhole, Omni)) for pattern in snapshot.radios.patterns)
 
 
 def gap(protocol: Data, optimum: Data, patterned: bool) -> Data | None:

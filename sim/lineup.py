@@ -30,7 +30,7 @@ def line_up(
     """Load and check `protocols`. `PROTOCOL.NAME` in `params` beats `NAME`, which beats a shortcut."""
     entrants: list[Entrant] = []
     for item in protocols:
-        spec = item if isinstance(item, str) else _spec_of(item)
+        spec = item if isinstance(item, str) else spec_of(item)
         name = split_spec(spec)[1]
         if name in ("optimum", *(entrant.name for entrant in entrants)):
             raise InputError(f"--protocol: the name {name!r} is taken; each protocol needs its own")
@@ -64,7 +64,8 @@ def _assign(entrants: list[Entrant], key: str, value: Any) -> bool:
     return found
 
 
-def _spec_of(protocol: type[Protocol]) -> str:
+def spec_of(protocol: type[Protocol]) -> str:
+    """What `--protocol` would take for a class."""
     check_protocol(protocol)
     for name, built_in in BUILT_IN.items():
         if protocol is built_in:

@@ -1,13 +1,11 @@
 """A finished simulation or optimization as plain data, for single runs and studies alike."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
-from beamforming import Antenna, Connectivity, Snapshot
+from beamforming import Connectivity, InputError, Snapshot
 from beamforming.errors import warn
 from optimizer import OBJECTIVES, Progress, solve
 from scenarios import Scenario
@@ -38,23 +36,36 @@ def common_duration_s(settings: Settings, scenario: Scenario) -> float | None:
     return round(max(ends_s), 9)
 
 
-def network_data(connectivity: Connectivity) -> Data:
-    return {"edges": connectivity.edges.tolist(), "component": connectivity.labels.tolist()}
+def network_data(connectivity: Connectivity, beams_deg: Sequence[float]) -> Data:
+    """The links of `connectivity`, which `beams_deg` made."""
+    return {
+        "edges": connectivity.edges.tolist(),
+        "link_margins_db": connectivity.snapshot.link_margins_db(beams_deg).tolist(),
+        "component": connectivity.labels.tolist(),
+    }
 
 
 def protocol_data(network: Network, connectivity: Connectivity) -> Data:
     """The state of `network` now, whose links are `connectivity`."""
     return {
         "baseline": network.protocol.omnidirectional,
+        "needs_compass": network.protocol.needs_compass,
+        "needs_shared_clock": network.protocol.needs_shared_clock,
         "params": network.params.model_dump(mode="json"),
         "beams_deg": None if network.protocol.omnidirectional else network.beams_deg,
         **connectivity.summary(),
         **network.counts(),
+        "discovery": network.discovery(),
+        "metrics": network.metrics(),
     }
 
 
 def check_solver(settings: Settings, snapshot: Snapshot) -> None:
-    """Raise now what `optimum_data` would only after the simulations: that the model is too large."""
+    """Raise now what would show only after the simulations: no gateways, or a model that is too large."""
+    if settings.objective == "to-gateway" and not snapshot.gateways:
+        raise InputError(
+            "--objective to-gateway needs a gateway: give --gateway ID, or --node-settings and a column"
+        )
     if settings.solves and settings.solver != "auto":
         optimum_data(settings, snapshot, 0.0)
 
@@ -89,14 +100,6 @@ def optimum_data(
     }
 
 
-def antenna_data(antenna: Antenna) -> Data:
-    """`beamwidth_deg` is that of the lobe along the beam, 3 dB below the peak."""
-    gains_dbi = antenna.gain_dbi(0.0, np.linspace(0.005, 359.995, 36_000))
-    outside = np.flatnonzero(gains_dbi < gains_dbi.max() - 3)
-    beamwidth_deg = int(outside[0] + 35_999 - outside[-1]) / 100 if len(outside) else 360.0
-    return {"peak_dbi": antenna.peak_dbi, "beamwidth_deg": beamwidth_deg, "directions": antenna.directions}
-
-
-def as_json(result: Data) -> str:
+def as_json(result: Mapping[str, Any]) -> str:
     """A result as it is written, without the replay."""
     return json.dumps({name: value for name, value in result.items() if name != "replay"}) + "\n"

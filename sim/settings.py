@@ -40,6 +40,8 @@ class ProtocolSettings(Validated):
     def _split_names(cls, value: Any) -> Any:
         if isinstance(value, str):
             value = [name.strip() for name in value.split(",")]
+        if any(isinstance(item, type) for item in (value if isinstance(value, (list, tuple)) else [value])):
+            raise ValueError("should be names; give classes to `compare` or `run_study` as `protocols`")
         return () if value in (["none"], ("none",)) else value
 
     @field_validator("params", mode="before")

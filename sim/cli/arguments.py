@@ -104,6 +104,7 @@ def _build(everything: bool) -> argparse.ArgumentParser:
     add = parser.add_argument_group("Studies").add_argument
     add("--runs", metavar="N", type=int, help="repeat on N seeds, from --seed")
     add("--vary", metavar="NAME=A,B", action="append", help="a setting or PROTOCOL.PARAMETER to vary")
+    add("--plot", metavar="COLUMN", action="append", help=rare("also show and plot this column of runs.csv"))
     add("--study", metavar="FILE", help="TOML settings with a grid; `paper` is the paper's case study")
     add("--store", metavar="FILE", help="where runs are kept (default: study.sqlite, in --out if given)")
     add("--workers", metavar="N", type=int, help="local processes (default: one a core)")

@@ -46,7 +46,7 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
     inputs = [file, *settings.input_files().values(), *code]
     runs = runs if options.runs is None else options.runs
     if not (options.study or options.vary or grids or runs is not None):
-        _refuse(options, "outside a study; add --runs N", "store workers scheduler")
+        _refuse(options, "outside a study; add --runs N", "store workers scheduler plot")
         return _run(settings, options, Outputs(options, inputs, out))
 
     _refuse(options, "in a study; run one seed for it", "trace export_model")
@@ -87,8 +87,10 @@ def _study(settings: Settings, grids: list[Data], runs: int, options: Namespace,
             file=sys.stderr,
         )
         return True
-    outputs.show_study(study)
-    if all(row["status"] == "failed" for row in study["rows"]):
+    failed = all(row["status"] == "failed" for row in study["rows"])
+    if not (failed and options.plot):  # there is no column to plot then
+        outputs.show_study(study)
+    if failed:
         raise InputError(f"no run succeeded; the first failed with: {study['rows'][0]['error']}")
     print(f"Runs are stored in {store}", file=sys.stderr)
     return False

@@ -11,14 +11,16 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from beamforming import InputError
+from beamforming.errors import warn
 from beamforming.files import atomic_path, write_text
 from scenarios import Scenario
 from sim.cli.ownership import MODEL, RESULT, TRACE, OutputFolder, holds_data, refusal, starts_as
 from sim.config import read_config
 from sim.outcomes import Data, as_json
+from sim.results import Result, Study
 from sim.settings import Settings
 from sim.studies.planning import PAPER_STUDY, axes_of
-from sim.views.study_tables import summary_table
+from sim.views.study_tables import study_tables
 from sim.views.tables import Table, run_tables
 
 
@@ -30,7 +32,7 @@ class Outputs:
     """
 
     def __init__(self, options: Namespace, inputs: list[Any], out: TextIO) -> None:
-        self._json, self._out = options.json, out
+        self._json, self._plotted, self._out = options.json, options.plot or [], out
         taken = {os.path.realpath(path) for path in inputs if path}
         files = [(options.trace, TRACE), (options.export_model, MODEL)]
         files += [(options.json, RESULT)] * (options.json != "-")
@@ -56,23 +58,25 @@ class Outputs:
         if self._folder:
             from sim.views.folder import study_names
 
-            self._folder.check(study_names(_is_paper(grids)))
+            self._folder.check(study_names(_is_paper(grids), self._plotted))
+        elif self._plotted:
+            warn("--plot draws its figures only with --out")
 
-    def show_run(self, result: Data, scenario: Scenario) -> None:
+    def show_run(self, result: Result, scenario: Scenario) -> None:
         self._show(result, run_tables(result))
         if self._folder:
             from sim.views.folder import run_files
 
             _fill(self._folder, run_files(result, scenario))
 
-    def show_study(self, study: Data) -> None:
-        self._show(study, [summary_table(study)])
+    def show_study(self, study: Study) -> None:
+        self._show(study, study_tables(study, self._plotted))
         if self._folder:
             from sim.views.folder import study_files
 
-            _fill(self._folder, study_files(study, _is_paper(study["grid"])))
+            _fill(self._folder, study_files(study, _is_paper(study["grid"]), self._plotted))
 
-    def _show(self, result: Data, tables: list[Table]) -> None:
+    def _show(self, result: Result | Study, tables: list[Table]) -> None:
         text = "\n\n".join(table.text() for table in tables)
         print(text, file=sys.stderr if self._json == "-" else self._out)
         if self._json == "-":

@@ -10,13 +10,15 @@ from typing import Any
 
 from beamforming import InputError
 from scenarios import ScenarioSettings, build_scenario
+from sim.engine.protocol import Protocol
 from sim.engine.settings import EngineSettings
-from sim.lineup import Entrant, line_up
+from sim.gaps import is_patterned
+from sim.lineup import Entrant, line_up, spec_of
 from sim.outcomes import Data, check_solver, common_duration_s
 from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
 from sim.settings import Settings, field_name, flatten
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
-from sim.studies.tasks import Shipped, Task
+from sim.studies.tasks import PICKLED, Shipped, Task
 
 #: The values that each axis takes. An axis is a setting, or `params.` and a protocol's parameter.
 Grid = Mapping[str, Any]
@@ -34,14 +36,30 @@ class Plan:
     not touch runs once. Everything is checked here, before any work starts.
     """
 
-    def __init__(self, settings: Settings, grids: Sequence[Grid], runs: int) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        grids: Sequence[Grid],
+        runs: int,
+        protocols: Sequence[str | type[Protocol]] | None = None,
+    ) -> None:
         if type(runs) is not int or runs < 1:
             raise InputError(f"runs (--runs) = {runs!r}: should be a whole number of at least 1")
         self._tasks: dict[str, tuple[Task, int]] = {}
         self.folders: dict[str, Folder] = {}
-        self._load = cache(load_protocol)
+        self._classes: dict[str, type[Protocol]] = {}
+        self._load = cache(lambda spec: self._classes.get(spec) or load_protocol(spec))
+        self._ship_class = cache(self._pickle)
         self._ship = cache(self._ship_file)
         axes = [axes_of(grid) for grid in grids or [{}]]
+        if protocols is not None:
+            if any("protocol" in grid for grid in axes):
+                raise InputError("give either `protocols` or a grid of them, not both")
+            specs = [item if isinstance(item, str) else spec_of(item) for item in protocols]
+            settings = settings.changed(protocol=specs)
+            for spec, item in zip(specs, protocols, strict=True):
+                if not isinstance(item, str) and spec not in BUILT_IN:
+                    self._classes[spec] = item
         if (rows := sum(_rows(settings, grid, runs) for grid in axes)) > MOST_ROWS:
             raise InputError(
                 f"the grid times --runs times the protocols makes {rows:,} rows, and a study holds "
@@ -99,14 +117,24 @@ class Plan:
             for name, task in tasks.items():
                 key = run["keys"][name] = keys[name][index]
                 self._tasks[key] = task, run["seed"]
-        return {"values": values | {name: dump[name] for name in plain}, "settings": dump, "runs": runs}
+        values = values | {name: dump[name] for name in plain}
+        return {"values": values, "settings": dump, "patterned": is_patterned(first.start), "runs": runs}
 
     def _simulation(self, entrant: Entrant, task: Task) -> Task:
         checked = entrant.protocol.Params(**entrant.params).model_dump(mode="json", exclude_unset=True)
         task = replace(task, protocol=entrant.name, settings=task.settings | {"params": checked})
+        if entrant.spec in self._classes:
+            return replace(task, files=task.files | {"protocol": self._ship_class(entrant.spec)})
         if path := split_spec(entrant.spec)[0]:
             return replace(task, files=task.files | {"protocol": self._ship(path, True)})
         return task if entrant.name in BUILT_IN else replace(task, plugin=plugin_code(entrant.protocol))
+
+    def _pickle(self, spec: str) -> Shipped:
+        from sim.studies.classes import pickled
+
+        key, content = pickled(self._classes[spec])
+        self.folders[key] = {PICKLED: content}
+        return Shipped(key, PICKLED)
 
     def _ship_file(self, path: str, is_code: bool) -> Shipped:
         file = Path(path)

@@ -1,10 +1,12 @@
 """A study's stored runs as tidy rows: one for each point, seed and protocol, and one for each optimum."""
 
 from collections import defaultdict
+from typing import cast
 
 from optimizer import OBJECTIVES
 from sim.gaps import gap, standing
 from sim.outcomes import SCHEMA, Data
+from sim.results import Study
 from sim.studies.store import Store
 from sim.studies.summary import summarise
 
@@ -12,6 +14,7 @@ _METRIC_OF_UNIT = {
     "pairs": "connected_pairs",
     "links": "links",
     "hops": "total_hops",
+    "nodes": "to_gateway",
     "disjoint paths": "disjoint_paths",
 }
 _CONFIGURATION = (
@@ -24,15 +27,16 @@ _CONFIGURATION = (
     "components",
     "largest_component",
     "total_hops",
+    "to_gateway",
 )
 
 
-def study_result(plan: Data, store: Store) -> Data:
+def study_result(plan: Data, store: Store) -> Study:
     """`status` is "ok", "failed" or "missing" for a protocol; an optimum has its own in place of "ok"."""
     rows: list[Data] = []
     by_snapshot: defaultdict[str, list[tuple[Data, bool]]] = defaultdict(list)
     for index, point in enumerate(plan["points"]):
-        patterned = point["settings"]["antenna"] not in ("keyhole", "omni")
+        patterned = point.get("patterned", point["settings"]["antenna"] not in ("keyhole", "omni"))
         metric = _METRIC_OF_UNIT[OBJECTIVES[point["settings"]["objective"]].unit]
         for run in point["runs"]:
             for name, key in run["keys"].items():
@@ -54,7 +58,7 @@ def study_result(plan: Data, store: Store) -> Data:
     for point, own in zip(points, by_point, strict=True):
         point |= summarise(own)
     kept = {name: plan[name] for name in ("settings", "runs", "grid")}
-    return {"schema": SCHEMA, **kept, "points": points, "rows": rows}
+    return cast(Study, {"schema": SCHEMA, **kept, "points": points, "rows": rows})
 
 
 def _add_gaps(rows: list[Data], patterned: bool) -> None:
@@ -72,7 +76,9 @@ def _add_gaps(rows: list[Data], patterned: bool) -> None:
     if standing(best, goal.name) > standing(limit, goal.name):
         raise AssertionError(f"a configuration is ahead of the bound: {best}, {optima[0]}")
     for optimum in optima:
-        optimum |= {name: best[name] for name in _CONFIGURATION}
+        optimum |= {name: best[name] for name in _CONFIGURATION if name in best}
+        if best["name"] != "optimum" and "slack_deg" in optimum:
+            optimum["slack_deg"] = None  # it was that of other beams
         if standing(best, goal.name) == standing(limit, goal.name):
             optimum["status"] = "optimal"
     for row in protocols:

@@ -6,8 +6,9 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from beamforming import InputError
-from sim.outcomes import Data
+from sim.engine.protocol import Protocol
 from sim.progress import progress_bar
+from sim.results import Study
 from sim.settings import Settings
 
 if TYPE_CHECKING:
@@ -19,17 +20,21 @@ def run_study(
     settings: Settings,
     store: str | os.PathLike[str],
     *,
+    protocols: Sequence[str | type[Protocol]] | None = None,
     grid: Mapping[str, Any] | Sequence[Mapping[str, Any]] = (),
     runs: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
-) -> Data:
+) -> Study:
     """Run what the file `store` still lacks, and return the study's rows and summary as plain data.
 
     `grid` maps settings, and `params.PROTOCOL.NAME`, to lists of values; several grids are joined. Each point
     runs on `runs` seeds from `settings.seed`, unless its grid lists `seed`. Work goes to `workers` local
     processes (all cores by default), or to the Dask `scheduler`. Failed runs are tried again on each call.
+
+    `protocols` (names or classes) take the place of those in `settings`. A class is sent to the workers as it
+    is now, with the values that it refers to, so one from a notebook works too.
     """
     from sim.studies.planning import Plan
     from sim.studies.results import study_result
@@ -37,14 +42,14 @@ def run_study(
 
     if workers is not None and not 1 <= workers <= 1024:
         raise InputError(f"--workers must be from 1 to 1024, not {workers}")
-    plan = Plan(settings, [grid] if isinstance(grid, Mapping) else grid, runs)
+    plan = Plan(settings, [grid] if isinstance(grid, Mapping) else grid, runs, protocols)
     with open_store(store, create=True) as opened:
         opened.add_plan(plan.data)
         _complete(plan, opened, workers, scheduler, progress)
         return study_result(plan.data, opened)
 
 
-def open_study(store: str | os.PathLike[str], number: int | None = None) -> Data:
+def open_study(store: str | os.PathLike[str], number: int | None = None) -> Study:
     """A stored study as far as it has run: the latest in the file, or the one with that number, from 1."""
     from sim.studies.results import study_result
     from sim.studies.store import open_store

@@ -1,16 +1,16 @@
 """The files that a study's results depend on, identified by their content."""
 
-import ast
 import hashlib
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from beamforming import InputError
+from sim.protocols.loading import imported_names
 
 ROOT = Path(__file__).parents[2]
-_OWN_PACKAGES = {"beamforming", "scenarios", "optimizer", "sim"}
+OWN_PACKAGES = {"beamforming", "scenarios", "optimizer", "sim"}
 
 #: Files by their path inside a folder.
 Folder = dict[str, bytes]
@@ -51,19 +51,7 @@ def with_local_imports(file: Path) -> Folder:
     """A protocol file, and the modules and packages beside it that it imports, directly or not."""
     found = [file]
     for source in found:
-        for name in sorted(set(_imported_names(source)) - _OWN_PACKAGES):
+        for name in sorted(set(imported_names(source)) - OWN_PACKAGES):
             beside = [file.parent / f"{name}.py", *sorted((file.parent / name).rglob("*.py"))]
             found += [path for path in beside if path.is_file() and path not in found]
     return read_folder(file.parent, found)
-
-
-def _imported_names(file: Path) -> Iterator[str]:
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (OSError, SyntaxError, ValueError):
-        return  # reported when the file is read or imported
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]

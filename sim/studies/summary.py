@@ -4,15 +4,19 @@ import itertools
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sim.outcomes import Data
+from sim.results import Estimate
 
 CONFIDENCE = 0.95
 _MEANS = ("path_probability", "value", "convergence_s", "beacons_to_converge", "bytes_to_converge")
 
+#: Fields that only some rows have. The summary of one that is nested is nested in the same way.
+_OPTIONAL = ("to_gateway", "slack_deg", "tx_energy_j", "discovery", "metrics", "unicast")
 
-def estimate(values: Sequence[float]) -> Data | None:
+
+def estimate(values: Sequence[float]) -> Estimate | None:
     """The mean and the half-width `ci` of its Student-t interval, which one value cannot give."""
     from scipy.special import stdtrit
 
@@ -24,7 +28,7 @@ def estimate(values: Sequence[float]) -> Data | None:
     return {"mean": statistics.fmean(values), "ci": ci, "n": count}
 
 
-def ratio(numerators: Sequence[float], denominators: Sequence[float]) -> Data | None:
+def ratio(numerators: Sequence[float], denominators: Sequence[float]) -> Estimate | None:
     """The ratio of two paired means, with its interval by the delta method."""
     if not sum(denominators):
         return None
@@ -49,10 +53,9 @@ def summarise(rows: list[Data]) -> Data:
     differences = []
     for a, b in itertools.combinations(summaries, 2):
         pairs = [(row, finished[b][seed]) for seed, row in finished[a].items() if seed in finished[b]]
-        difference = estimate(
-            [second["path_probability"] - first["path_probability"] for first, second in pairs]
-        )
-        differences.append({"protocol": b, "minus": a, "path_probability": difference})
+        names = ["path_probability"] + ["to_gateway"] * any("to_gateway" in first for first, _ in pairs)
+        found = {name: estimate([second[name] - first[name] for first, second in pairs]) for name in names}
+        differences.append({"protocol": b, "minus": a, **found})
     return {"protocols": dict(summaries), "optimum": optimum, "differences": differences}
 
 
@@ -63,12 +66,15 @@ def _optimum_summary(rows: list[Data]) -> Data:
         "path_probability": {"low": estimate(probabilities), "high": estimate(list(map(_ceiling, rows)))},
         "value": estimate([row["value"] for row in rows]),
         "bound": estimate([row["bound"] for row in rows]),
+        **_estimates(rows, _OPTIONAL),
     }
 
 
 def _protocol_summary(rows: dict[int, Data], optima: dict[int, Data]) -> Data:
     summary: Data = {name: estimate([row[name] for row in rows.values()]) for name in _MEANS}
-    summary["baseline"] = any(row["baseline"] for row in rows.values())
+    summary |= _estimates(list(rows.values()), _OPTIONAL)
+    for mark in "baseline", "needs_compass", "needs_shared_clock":
+        summary[mark] = any(row.get(mark) for row in rows.values())
     summary["unsettled"] = sum(not row["settled"] for row in rows.values())
     compared = [(row, optima[seed]) for seed, row in rows.items() if seed in optima]
     if not compared or not all(row["gap"] for row, _ in compared):
@@ -84,6 +90,18 @@ def _protocol_summary(rows: dict[int, Data], optima: dict[int, Data]) -> Data:
             "high": ratio(own, [optimum["path_probability"] for _, optimum in compared]),
         }
     return summary
+
+
+def _estimates(rows: list[Data], names: Iterable[str]) -> Data:
+    """Of each of `names` that any row has, over the rows in which it is not None."""
+    found: Data = {}
+    for name in names:
+        values = [row[name] for row in rows if name in row]
+        if values and isinstance(values[0], dict):
+            found[name] = _estimates(values, dict.fromkeys(inner for value in values for inner in value))
+        elif values:
+            found[name] = estimate([value for value in values if value is not None])
+    return found
 
 
 def _ceiling(optimum: Data) -> float:

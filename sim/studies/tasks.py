@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pickle
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
@@ -17,6 +18,9 @@ from sim.outcomes import Data, optimum_data, protocol_data
 from sim.protocols.loading import load_protocol
 from sim.settings import Settings
 from sim.studies.sources import own_code, plugin_code
+
+#: The name under which a protocol is shipped that was given as a class, not as a file.
+PICKLED = "class.pickle"
 
 
 class Shipped(NamedTuple):
@@ -73,7 +77,10 @@ def perform(task: Task, root: Path) -> Data:
     if task.protocol is None:
         return optimum_data(settings, scenario.snapshot(settings.duration_s or 0.0), settings.time_limit_s)
 
-    protocol = load_protocol(f"{protocol_file}:{task.protocol}" if protocol_file else task.protocol)
+    if protocol_file and Path(protocol_file).name == PICKLED:
+        protocol = pickle.loads(Path(protocol_file).read_bytes())
+    else:
+        protocol = load_protocol(f"{protocol_file}:{task.protocol}" if protocol_file else task.protocol)
     if task.plugin and task.plugin != plugin_code(protocol):
         raise InputError(f"the worker has another version of the plugin {task.protocol}")
     network = Network(scenario, protocol, settings.params, settings)

@@ -6,60 +6,46 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.outcomes import Data
-from sim.settings import flatten
-from sim.views.study_tables import value_text
+from sim.results import Result, Study, networks_of
+from sim.studies.columns import axes_columns, flat
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-_NOT_COLUMNS = ("beams_deg", "params", "point")
 
 
-def nodes_csv(result: Data) -> str:
+def nodes_csv(result: Result) -> str:
     """One row for each node of each network."""
-    networks = result["protocols"] | ({"optimum": result["optimum"]} if result["optimum"] else {})
-    columns = {"beams_deg": "beam_deg", "beams_compass_deg": "compass_deg", "component": "component"}
-    return _csv(
-        [
-            {"network": name, **node} | {new: own[old][index] for old, new in columns.items() if own.get(old)}
-            for name, own in networks.items()
+    rows = []
+    for name, own in networks_of(result).items():
+        columns: Data = {
+            "beam_deg": own["beams_deg"],
+            "compass_deg": own.get("beams_compass_deg"),
+            "component": own["component"],
+        }
+        rows += [
+            {"network": name, **node}
+            | {column: values[index] for column, values in columns.items() if values}
             for index, node in enumerate(result["nodes"])
         ]
-    )
+    return as_csv(rows)
 
 
-def runs_csv(study: Data) -> str:
-    """One row for each protocol or optimum, at each point and seed."""
-    return _csv(
-        [
-            _axes(study, study["points"][row["point"]])
-            | _columns({name: value for name, value in row.items() if name not in _NOT_COLUMNS})
-            for row in study["rows"]
-        ]
-    )
-
-
-def summary_csv(study: Data) -> str:
+def summary_csv(study: Study) -> str:
     """One row for each protocol, optimum or paired difference, at each point."""
     rows = []
     for point in study["points"]:
-        named = list(point["protocols"].items()) + [("optimum", point["optimum"])] * bool(point["optimum"])
+        named = list(point["protocols"].items()) + (
+            [("optimum", point["optimum"])] if point["optimum"] else []
+        )
         for pair in point["differences"]:
-            named.append(
-                (f"{pair['protocol']} minus {pair['minus']}", {"path_probability": pair["path_probability"]})
-            )
-        rows += [_axes(study, point) | {"name": name} | _columns(summary) for name, summary in named]
-    return _csv(rows)
+            means = {name: value for name, value in pair.items() if name not in ("protocol", "minus")}
+            named.append((f"{pair['protocol']} minus {pair['minus']}", means))
+        for name, summary in named:
+            filled = {column: value for column, value in flat(summary).items() if value is not None}
+            rows.append(axes_columns(study, point) | {"name": name} | filled)
+    return as_csv(rows)
 
 
-def _axes(study: Data, point: Data) -> Data:
-    names = dict.fromkeys(name for grid in study["grid"] for name in grid if name != "seed")
-    return {name: point["values"].get(name, point["settings"].get(name)) for name in names}
-
-
-def _columns(data: Data) -> Data:
-    return {name.replace(".", "_"): value for name, value in flatten(data).items() if value is not None}
-
-
-def _csv(rows: Sequence[Data]) -> str:
+def as_csv(rows: Sequence[Data]) -> str:
     names = list(dict.fromkeys(name for row in rows for name in row))
     text = io.StringIO()
     writer = csv.writer(text)
@@ -70,8 +56,6 @@ def _csv(rows: Sequence[Data]) -> str:
 
 def _cell(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, list):
-        value = value_text(value)
     is_formula = isinstance(value, str) and any(
         text.startswith(_FORMULA_STARTS) for text in (value, value.lstrip())
     )

@@ -1,7 +1,7 @@
 """The files that `--out` writes: their names, known before a run, and their content."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,14 +11,17 @@ from matplotlib.figure import Figure
 from beamforming import Omni
 from scenarios import Scenario
 from scenarios.export import geojson, graphml
-from sim.outcomes import Data, as_json
+from sim.outcomes import as_json
 from sim.protocols.loading import split_spec
+from sim.results import Result, Study, networks_of
 from sim.settings import Settings
-from sim.views.csv_files import nodes_csv, runs_csv, summary_csv
-from sim.views.paper_figures import paper_figures
+from sim.studies import flat_rows
+from sim.views.csv_files import as_csv, nodes_csv, summary_csv
+from sim.views.installation import installation_rows, is_planned
+from sim.views.paper_figures import FIGURE_NAMES, paper_figures
 from sim.views.report import run_report, study_report
-from sim.views.run_figures import antenna_figure, networks_figure, samples_figure
-from sim.views.study_figures import study_figures
+from sim.views.run_figures import antenna_figure, metrics_figure, networks_figure, samples_figure
+from sim.views.study_figures import MAIN_NAMES, plot_figures, plot_name, study_figures
 from sim.views.style import render
 
 _NETWORK_FORMATS = {"graphml": graphml, "geojson": geojson}
@@ -30,46 +33,55 @@ def run_names(settings: Settings, scenario: Scenario) -> list[str]:
     networks = [split_spec(spec)[1] for spec in settings.protocol] + ["optimum"] * settings.solves
     return [
         *("result.json", "nodes.csv", "report.html", "networks.png", "antenna.png"),
+        *["installation.csv"]
+        * (settings.solves and is_planned(settings.model_dump(), bool(scenario.start.gateways))),
         *["over-time.png"] * (not scenario.static),
         *(f"{stem}.{form}" for stem in _network_stems(networks).values() for form in _NETWORK_FORMATS),
     ]
 
 
-def run_files(result: Data, scenario: Scenario) -> dict[str, bytes]:
+def run_files(result: Result, scenario: Scenario) -> dict[str, bytes]:
     texts = {"result.json": as_json(result), "nodes.csv": nodes_csv(result)}
     snapshot = scenario.snapshot(result["time_s"] or 0.0)
-    networks = result["protocols"] | ({"optimum": result["optimum"]} if result["optimum"] else {})
+    if result["optimum"] and is_planned(result["settings"], bool(snapshot.gateways)):
+        texts["installation.csv"] = as_csv(installation_rows(result, result["optimum"]))
+    networks = networks_of(result)
     for name, stem in _network_stems(networks).items():
-        own = replace(snapshot, antenna=Omni()) if networks[name].get("baseline") else snapshot
+        own = replace(snapshot, antenna=Omni(), antennas={}) if networks[name].get("baseline") else snapshot
         for form, export in _NETWORK_FORMATS.items():
             texts[f"{stem}.{form}"] = export(scenario, own, networks[name]["beams_deg"])
     antenna_name = Path(result["settings"]["antenna"]).name
     figures: dict[str, Callable[[], Figure]] = {
         "networks": partial(networks_figure, result),
-        "antenna": partial(antenna_figure, snapshot.antenna, antenna_name),
+        "antenna": partial(antenna_figure, snapshot, antenna_name),
     }
     if "samples" in result:
         figures["over-time"] = partial(samples_figure, result)
     images = _images(figures, ["png"])
-    texts["report.html"] = run_report(result, {"antenna pattern": images["antenna.png"]})
+    shown = {"antenna pattern": images["antenna.png"]}
+    if any(run["metrics"] for run in result["protocols"].values()):
+        shown = {
+            "recorded metrics over time": render(partial(metrics_figure, result), ["png"])["png"]
+        } | shown
+    texts["report.html"] = run_report(result, shown)
     return {name: text.encode() for name, text in texts.items()} | images
 
 
-def study_names(is_paper: bool) -> list[str]:
+def study_names(is_paper: bool, plotted: Sequence[str]) -> list[str]:
     """The files of `study_files`."""
-    figures = (paper_figures if is_paper else study_figures)({})
+    figures = [*(FIGURE_NAMES if is_paper else MAIN_NAMES), *map(plot_name, plotted)]
     images = [f"{name}.{form}" for name in figures for form in _STUDY_FORMATS]
     return ["study.json", "runs.csv", "summary.csv", "report.html", *images]
 
 
-def study_files(study: Data, is_paper: bool) -> dict[str, bytes]:
-    figures = (paper_figures if is_paper else study_figures)(study)
+def study_files(study: Study, is_paper: bool, plotted: Sequence[str]) -> dict[str, bytes]:
+    figures = (paper_figures if is_paper else study_figures)(study) | plot_figures(study, plotted)
     images = _images(figures, _STUDY_FORMATS)
     texts = {
         "study.json": as_json(study),
-        "runs.csv": runs_csv(study),
+        "runs.csv": as_csv(flat_rows(study)),
         "summary.csv": summary_csv(study),
-        "report.html": study_report(study, {name: images[f"{name}.png"] for name in figures}),
+        "report.html": study_report(study, plotted, {name: images[f"{name}.png"] for name in figures}),
     }
     return {name: text.encode() for name, text in texts.items()} | images
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from beamforming.arrays import Floats
-from sim.outcomes import Data
+from sim.results import Result
 
 _FEWEST_NODES = 20
 
 
-def framed(result: Data) -> tuple[Floats, str]:
+def framed(result: Result) -> tuple[Floats, str]:
     """The positions to fit in view, and a sentence about the others, if there are any."""
     positions_m = np.array([(node["x_m"], node["y_m"]) for node in result["nodes"]])
     distances_m = np.hypot(*(positions_m - np.median(positions_m, axis=0)).T)

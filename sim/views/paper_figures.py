@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from matplotlib.figure import Figure
 
 from beamforming import Connectivity
 from scenarios import build_scenario
-from sim.outcomes import Data, antenna_data, network_data
+from sim.layout import nodes_data
+from sim.outcomes import network_data
+from sim.results import NetworkResult, Study
 from sim.settings import Settings
-from sim.views.run_figures import draw_network, network_panels, optimum_title
+from sim.studies.columns import Columns
+from sim.views.captions import network_title
+from sim.views.maps import draw_links, network_panels
 from sim.views.study_figures import (
     add_legend,
     draw_cdf,
@@ -21,61 +25,64 @@ from sim.views.study_figures import (
 )
 from sim.views.style import COLOURS, panels, series_styles
 
-
-def paper_figures(study: Data) -> dict[str, Callable[[], Figure]]:
-    return {
-        "figure-03": partial(_examples, study, 40, "mndb", "degree"),
-        "figure-04": partial(_examples, study, 40, "path-probability", "max-links", "min-links"),
-        "figure-05": partial(_examples, study, 50, "path-probability", "min-hops"),
-        "figure-06": partial(_examples, study, 30, "k-connected"),
-        "figure-07": partial(_against_power, study),
-        "figure-08": partial(_by_scenario, study, 20),
-        "figure-09": partial(_by_scenario, study, 18),
-        "figure-10": partial(_cdfs, study, 20),
-        "figure-11": partial(_cdfs, study, 18),
-    }
+FIGURE_NAMES = [f"figure-{number:02}" for number in range(3, 12)]
 
 
-def _point(study: Data, **values: Any) -> Data:
-    """The point whose axes, the list of protocols aside, are just these."""
+def paper_figures(study: Study) -> dict[str, Callable[[], Figure]]:
+    figures = [
+        partial(_examples, study, 40, "mndb", "degree"),
+        partial(_examples, study, 40, "path-probability", "max-links", "min-links"),
+        partial(_examples, study, 50, "path-probability", "min-hops"),
+        partial(_examples, study, 30, "k-connected"),
+        partial(_against_power, study),
+        partial(_by_scenario, study, 20),
+        partial(_by_scenario, study, 18),
+        partial(_cdfs, study, 20),
+        partial(_cdfs, study, 18),
+    ]
+    return dict(zip(FIGURE_NAMES, figures, strict=True))
+
+
+def _point(study: Study, **values: Any) -> int:
+    """The index of the point whose axes, the list of protocols aside, are just these."""
     return next(
-        point
-        for point in study["points"]
+        index
+        for index, point in enumerate(study["points"])
         if {name: value for name, value in point["values"].items() if name != "protocol"} == values
     )
 
 
-def _examples(study: Data, nodes: int, *shown: str) -> Figure:
+def _examples(study: Study, nodes: int, *shown: str) -> Figure:
     """One network under each of `shown`: MNDB, or an objective."""
     found = []
     for name in shown:
         point = _point(study, nodes=nodes, objective="degree" if name == "mndb" else name)
         found.append(finished(study, point, "mndb" if name == "mndb" else "optimum"))
     seed = next((rows[0]["seed"] for rows in found if rows), 1)
-    snapshot = build_scenario(Settings(**point["settings"] | {"seed": seed})).start
+    settings = Settings(**study["points"][point]["settings"]).changed(seed=seed)
+    scenario = build_scenario(settings)
+    snapshot = scenario.start
     figure, axes = network_panels(len(shown), snapshot.positions_m)
     for ax, rows in zip(axes, found, strict=True):
         for row in rows:
-            network = row | network_data(Connectivity(snapshot, row["beams_deg"]))
-            title = optimum_title(row) if row["name"] == "optimum" else "MNDB"
-            draw_network(
-                ax, title, snapshot.positions_m, network, antenna_data(snapshot.antenna)["beamwidth_deg"]
-            )
-    figure.suptitle(f"{nodes} nodes, {point['settings']['tx_power_dbm']:g} dBm, seed {seed}")
+            links = network_data(Connectivity(snapshot, row["beams_deg"]), row["beams_deg"])
+            title = network_title("optimum", row) if row["name"] == "optimum" else "MNDB"
+            network = cast(NetworkResult, row | links)
+            draw_links(ax, title, nodes_data(scenario, 0.0), network, snapshot.antenna.main_lobe_deg)
+    figure.suptitle(f"{nodes} nodes, {settings.tx_power_dbm:g} dBm, seed {seed}")
     return figure
 
 
-def _against_power(study: Data) -> Figure:
+def _against_power(study: Study) -> Figure:
     figure, (ax,) = panels(1, 7, 4.2)
-    draw_means(
-        ax, [point for point in study["points"] if list(point["values"]) == ["tx_power_dbm"]], "tx_power_dbm"
-    )
+    indices = [i for i, point in enumerate(study["points"]) if list(point["values"]) == ["tx_power_dbm"]]
+    draw_means(ax, study, Columns(study), indices, "tx_power_dbm", "path_probability")
     ax.set_xlabel("transmit power (dBm)")
     add_legend(ax)
     return figure
 
 
-def _by_scenario(study: Data, power_dbm: int) -> Figure:
+def _by_scenario(study: Study, power_dbm: int) -> Figure:
     figure, (ax,) = panels(1, 10, 3.8)
     point = _point(study, tx_power_dbm=power_dbm)
     optima = sorted(finished(study, point, "optimum"), key=lambda row: row["path_probability"])
@@ -99,7 +106,7 @@ def _by_scenario(study: Data, power_dbm: int) -> Figure:
     return figure
 
 
-def _cdfs(study: Data, power_dbm: int) -> Figure:
+def _cdfs(study: Study, power_dbm: int) -> Figure:
     figure, (ax,) = panels(1, 7.5, 4.2)
     draw_distributions(ax, study, _point(study, tx_power_dbm=power_dbm))
     degree = finished(study, _point(study, tx_power_dbm=power_dbm, objective="degree"), "optimum")

@@ -1,61 +1,79 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sim.outcomes import Data
+from sim.results import NetworkResult, Result, Study
+from sim.views.captions import counted, describe_run, has_sites, map_key, reach_text
 from sim.views.framing import framed
-from sim.views.study_tables import differences_table, summary_table
-from sim.views.style import COLOURS, series_styles
-from sim.views.tables import Table, describe_run, run_tables
+from sim.views.installation import installation_table, is_planned
+from sim.views.study_tables import differences_table, study_tables
+from sim.views.style import COLOURS, OBSTACLE_COLOUR, series_styles
+from sim.views.tables import Table, run_tables
 
-_NETWORK_FIELDS = ("beams_deg", "edges", "path_probability")
 
-
-def run_report(result: Data, images: Mapping[str, bytes]) -> str:
+def run_report(result: Result, images: Mapping[str, bytes]) -> str:
     """`result` must have been made with `replay`. `images` are PNG files by name."""
     styles = series_styles(result["protocols"])
     optimum = result["optimum"]
     framed_m, remark = framed(result)
+    to_gateway = result["settings"]["objective"] == "to-gateway"
+    level = ("to_gateway", "bound") if to_gateway else ("path_probability", "path_probability_bound")
+    samples: Any = result.get("samples", [result])
     data = {
         "frame_m": [*framed_m.min(axis=0).tolist(), *framed_m.max(axis=0).tolist()],
-        "remark": remark,
+        "key": f"{map_key(result)} {remark}",
         "nodes": result["nodes"],
+        "has_sites": has_sites(result),
+        "to_gateway": to_gateway,
+        "obstacles": result.get("obstacles", []),
         "beamwidth_deg": result["antenna"]["beamwidth_deg"],
         "colours": COLOURS,
+        "obstacle_colour": OBSTACLE_COLOUR,
         "protocols": [
-            {"name": name, "colour": styles[name]["color"], **result["replay"][name]}
-            | {field: run[field] for field in _NETWORK_FIELDS}
+            {"name": name, "colour": styles[name]["color"], **_network(run)}
+            | {field: result["replay"][name][field] for field in ("instants", "heard", "sector_deg")}
             for name, run in result["protocols"].items()
         ],
-        "optimum": optimum and {field: optimum[field] for field in (*_NETWORK_FIELDS, "status", "objective")},
-        "bounds": [
-            [
-                sample["time_s"],
-                sample["optimum"]["path_probability"],
-                sample["optimum"]["path_probability_bound"],
-            ]
-            for sample in result.get("samples", [{"time_s": None, "optimum": optimum}])
-            if optimum
-        ],
+        "optimum": optimum
+        and _network(optimum) | {"status": optimum["status"], "objective": optimum["objective"]},
+        "bounds": [[s["time_s"], *(s["optimum"][field] for field in level)] for s in samples if optimum],
     }
     tables = run_tables(result)
     tables[0] = tables[0]._replace(title="")
-    more = [_losses_table(result)] if result["protocols"] else []
-    return _render(describe_run(result), tables, images, more, result["settings"], data)
+    planned = optimum and is_planned(result["settings"], "gateway" in result["nodes"][0])
+    return _render(
+        images,
+        title=describe_run(result),
+        tables=tables,
+        installation=installation_table(result, optimum) if optimum and planned else None,
+        more=[_losses_table(result)] if result["protocols"] else [],
+        settings=result["settings"],
+        data=data,
+    )
 
 
-def study_report(study: Data, images: Mapping[str, bytes]) -> str:
-    title = f"Study of {len(study['points'])} point{'s' * (len(study['points']) != 1)}"
-    settings = study["settings"] | {"runs": study["runs"], "grid": study["grid"]}
-    return _render(title, [summary_table(study)], images, [differences_table(study)], settings, None)
+def study_report(study: Study, plotted: Sequence[str], images: Mapping[str, bytes]) -> str:
+    return _render(
+        images,
+        title=f"Study of {counted(len(study['points']), 'point')}",
+        tables=study_tables(study, plotted),
+        more=[differences_table(study)],
+        settings=study["settings"] | {"runs": study["runs"], "grid": study["grid"]},
+        data=None,
+    )
 
 
-def _losses_table(result: Data) -> Table:
+def _network(network: NetworkResult) -> Data:
+    return {"beams_deg": network["beams_deg"], "edges": network["edges"], "reach": reach_text(network)}
+
+
+def _losses_table(result: Result) -> Table:
     counts = {
         name: {"received": run["frames_received"]} | run["losses"] | run["drops"]
         for name, run in result["protocols"].items()
@@ -66,13 +84,9 @@ def _losses_table(result: Data) -> Table:
     return Table("Frames received, and lost by cause", header, rows, [note])
 
 
-def _render(
-    title: str, tables: list[Table], images: Mapping[str, bytes], more: list[Table], settings: Data, data: Any
-) -> str:
+def _render(images: Mapping[str, bytes], **content: Any) -> str:
     loader = FileSystemLoader(Path(__file__).parent / "page")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
-    return environment.get_template("report.html").render(
-        title=title, tables=tables, images=encoded, more=more, settings=settings, data=data
-    )
+    return environment.get_template("report.html").render(images=encoded, **content)

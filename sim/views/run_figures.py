@@ -1,137 +1,107 @@
 """Figures of one run."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Wedge
 
-from beamforming import Antenna
-from beamforming.arrays import Floats
-from sim.outcomes import Data
+from beamforming import Antenna, Codebook, Snapshot
+from sim.results import Result, networks_of
+from sim.views.captions import counted, describe_run, has_sites, map_key, network_title
 from sim.views.framing import framed
-from sim.views.style import COLOURS, GREY, panels, series_styles
-from sim.views.tables import describe_run, gap_text
+from sim.views.maps import draw_map, network_panels
+from sim.views.style import COLOURS, panels, series_styles
 
-_MOST_LABELS = 60
-_LONGEST_LABEL = 12
+_MOST_NUMBERED = 60
+_MOST_METRICS = 12
 _PATTERN_DEPTH_DB = 40
 
 
-def networks_figure(result: Data) -> Figure:
-    """Each protocol's network beside the optimum's."""
-    titled = []
-    for name, run in result["protocols"].items():
-        titled.append((name + (f": gap {gap_text(run)}" if run.get("gap") else ""), run))
-    if optimum := result["optimum"]:
-        titled.append((optimum_title(optimum), optimum))
-    positions_m = np.array([(node["x_m"], node["y_m"]) for node in result["nodes"]])
+def networks_figure(result: Result) -> Figure:
+    """Each protocol's network beside the optimum's. Generated nodes are numbered in the last one only."""
+    networks = networks_of(result)
     framed_m, remark = framed(result)
-    figure, axes = network_panels(len(titled), framed_m)
-    for ax, (title, network) in zip(axes, titled, strict=True):
-        on = [node["on"] for node in result["nodes"]]
-        draw_network(ax, title, positions_m, network, result["antenna"]["beamwidth_deg"], on)
-    if len(positions_m) <= _MOST_LABELS:
-        for node, position_m in zip(result["nodes"], positions_m, strict=True):
-            name = "".join(char if char.isprintable() else " " for char in node["id"])
-            name = name if len(name) <= _LONGEST_LABEL else "…" + name[1 - _LONGEST_LABEL :]
-            axes[-1].annotate(
-                name, position_m, (3, 3), textcoords="offset points", fontsize=5.5, color="#444"
-            )
-    figure.suptitle(
-        f"{describe_run(result)}\nWedges are beams, and colours are components. {remark}\n", fontsize=10
-    )
+    figure, axes = network_panels(len(networks), framed_m)
+    for ax, (name, network) in zip(axes, networks.items(), strict=True):
+        named = has_sites(result) or (ax is axes[-1] and len(result["nodes"]) <= _MOST_NUMBERED)
+        draw_map(ax, result, network, network_title(name, network), named)
+    figure.suptitle(f"{describe_run(result)}\n{map_key(result)} {remark}\n", fontsize=10, wrap=True)
     return figure
 
 
-def optimum_title(optimum: Data) -> str:
-    if optimum["status"] == "optimal":
-        return f"{optimum['objective']} optimum: {optimum['value']} {optimum['unit']}, proven"
-    return f"{optimum['objective']}, unproven: {optimum['value']} {optimum['unit']}, bound {optimum['bound']}"
-
-
-def network_panels(count: int, positions_m: Floats) -> tuple[Figure, list[Any]]:
-    """Axes of equal scale that frame `positions_m`."""
-    margin_m = 0.07 * (float(np.ptp(positions_m, axis=0).max()) or 1.0)
-    corners_m = np.array([positions_m.min(axis=0) - margin_m, positions_m.max(axis=0) + margin_m])
-    width_m, height_m = np.ptp(corners_m, axis=0)
-    shape = float(np.clip(height_m / width_m, 0.4, 1.3))
-    spare_m = np.maximum([height_m / shape - width_m, width_m * shape - height_m], 0) / 2
-    corners_m += [-spare_m, spare_m]
-    figure, axes = panels(count, 4.2, 1.2 + 3.6 * shape)
-    for ax in axes:
-        ax.set(xlim=corners_m[:, 0], ylim=corners_m[:, 1], aspect="equal")
-        ax.tick_params(labelsize=7)
-    figure.supxlabel("x (m)", fontsize=9)
-    figure.supylabel("y (m)", fontsize=9)
-    return figure, axes
-
-
-def draw_network(
-    ax: Any,
-    title: str,
-    positions_m: Floats,
-    network: Data,
-    beamwidth_deg: float,
-    on: list[bool] | None = None,
-) -> None:
-    """Nodes, beams and links, with a colour for each of the largest components."""
-    working = np.array(on or [True] * len(positions_m))
-    labels = np.array(network["component"])
-    sizes = np.bincount(labels)
-    colours = np.array([COLOURS[i] if i < len(COLOURS) and sizes[i] > 1 else GREY for i in labels])
-    crowding = min(1.0, (50 / len(positions_m)) ** 0.5)
-    radius_m = 0.06 * crowding * max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
-    if network["beams_deg"] is not None:
-        wedges = [
-            Wedge(tuple(position_m), radius_m, beam_deg - beamwidth_deg / 2, beam_deg + beamwidth_deg / 2)
-            for position_m, beam_deg in zip(
-                positions_m[working], np.array(network["beams_deg"])[working], strict=True
-            )
-        ]
-        ax.add_collection(PatchCollection(wedges, facecolors=colours[working], alpha=0.3, linewidths=0))
-    edges = np.array(network["edges"], dtype=int).reshape(-1, 2)
-    ax.add_collection(
-        LineCollection(list(positions_m[edges]), colors=colours[edges[:, 0]], linewidths=crowding)
-    )
-    ax.scatter(*positions_m[working].T, s=14 * crowding, c=colours[working], zorder=3, linewidths=0)
-    ax.scatter(*positions_m[~working].T, s=20, c="black", marker="x", zorder=3, linewidths=0.8)
-    ax.set_title(f"{title}\npath probability {network['path_probability']:.3f}, {network['links']} links")
-
-
-def samples_figure(result: Data) -> Figure:
+def samples_figure(result: Result) -> Figure:
     """Connectivity at the compared instants of a changing network."""
     figure, (ax,) = panels(1, 7.5, 4)
     samples, styles = result["samples"], series_styles(result["protocols"])
+    if result["settings"]["objective"] == "to-gateway":
+        column, bound, label, top = "to_gateway", "bound", "nodes that reach a gateway", len(result["nodes"])
+    else:
+        column, bound, label, top = "path_probability", "path_probability_bound", "path probability", 1
     times_s = [sample["time_s"] for sample in samples]
     for name in result["protocols"]:
-        values = [sample["protocols"][name]["path_probability"] for sample in samples]
+        values = [sample["protocols"][name][column] for sample in samples]
         ax.plot(times_s, values, label=name, markersize=4, **styles[name])
-    if result["optimum"]:
-        best = [sample["optimum"]["path_probability"] for sample in samples]
-        proven = all(sample["optimum"]["status"] == "optimal" for sample in samples)
-        name = f"{result['optimum']['objective']} {'optimum' if proven else 'best found'}"
+    if optima := [sample["optimum"] for sample in samples if sample["optimum"]]:
+        best, bounds = ([optimum[field] for optimum in optima] for field in (column, bound))
+        proven = all(optimum["status"] == "optimal" for optimum in optima)
+        name = f"{result['settings']['objective']} {'optimum' if proven else 'best found'}"
         ax.plot(times_s, best, "k.-", label=name)
-        bounds = [sample["optimum"]["path_probability_bound"] for sample in samples]
         if None not in bounds and bounds != best:
             ax.fill_between(times_s, best, bounds, color="black", alpha=0.12, label="up to the bound")
-    ax.set(xlabel="time (s)", ylabel="path probability", ylim=(0, 1.03), title=describe_run(result))
+    ax.set(xlabel="time (s)", ylabel=label, ylim=(0, 1.03 * top), title=describe_run(result))
     ax.grid()
     figure.legend(loc="outside right center")
     return figure
 
 
-def antenna_figure(antenna: Antenna, name: str) -> Figure:
+def metrics_figure(result: Result) -> Figure:
+    """A panel for each metric that protocols recorded. `result` must have been made with `replay`."""
+    runs, styles = result["protocols"], series_styles(result["protocols"])
+    metrics = list(dict.fromkeys(metric for run in runs.values() for metric in run["metrics"]))
+    figure, axes = panels(min(len(metrics), _MOST_METRICS), 5.0, 3.2)
+    for ax, metric in zip(axes, metrics, strict=False):
+        for name, run in runs.items():
+            if series := result["replay"][name]["metrics"].get(metric):
+                times_s, colour = [*series["time_s"], run["duration_s"]], styles[name]["color"]
+                mean, low, high = ([*series[end], series[end][-1]] for end in ("mean", "min", "max"))
+                ax.step(
+                    times_s, mean, where="post", color=colour, label=name, marker="o", markevery=[-1], ms=3
+                )
+                ax.fill_between(times_s, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
+        ax.set(xlabel="time (s)", title=metric, xlim=(0, None))
+        ax.grid()
+        ax.legend(fontsize=8)
+    more = f" The first {_MOST_METRICS} of {len(metrics)} metrics." * (len(metrics) > _MOST_METRICS)
+    figure.suptitle(f"The mean over nodes, shaded from least to most.{more}", fontsize=9)
+    return figure
+
+
+def antenna_figure(snapshot: Snapshot, name: str) -> Figure:
+    """The horizontal pattern or, where nodes differ, the commonest ones. `name` is the run's antenna."""
     figure = Figure(figsize=(4.6, 4.8))
     ax: Any = figure.add_subplot(projection="polar")
-    bearings_deg = np.linspace(0, 360, 1441)
-    gains_dbi = antenna.gain_dbi(0.0, bearings_deg)
-    top_dbi = 5 * np.ceil(gains_dbi.max() / 5 + 0.2)
-    shown_dbi = np.maximum(gains_dbi, top_dbi - _PATTERN_DEPTH_DB)
-    ax.plot(np.radians(bearings_deg), shown_dbi, color=COLOURS[0])
-    ax.fill(np.radians(bearings_deg), shown_dbi, color=COLOURS[0], alpha=0.12)
+    radios, bearings_deg = snapshot.radios, np.linspace(0, 360, 1441)
+    counts = Counter(radios.kind.tolist()).most_common(len(COLOURS))
+    patterns = [(radios.patterns[kind], count) for kind, count in counts]
+    peak_dbi = max(pattern.gain_dbi(0.0, bearings_deg).max() for pattern, _ in patterns)
+    top_dbi = 5 * np.ceil(peak_dbi / 5 + 0.2)
+
+    def outline(pattern: Antenna, beam_deg: float) -> Any:
+        gains_dbi = pattern.gain_dbi(beam_deg, bearings_deg)
+        return np.radians(bearings_deg), np.maximum(gains_dbi, top_dbi - _PATTERN_DEPTH_DB)
+
+    for (pattern, count), colour in zip(patterns, COLOURS, strict=False):
+        label = f"{counted(count, 'node')}: {pattern.peak_dbi:.3g} dBi, {pattern.main_lobe_deg:.3g}°"
+        ax.plot(*outline(pattern, 0.0), color=colour, label=label)
+        ax.fill(*outline(pattern, 0.0), color=colour, alpha=0.12)
+        if isinstance(pattern, Codebook) and pattern.steering_deg is not None:
+            for beam_deg in pattern.steering_deg:
+                ax.plot(*outline(pattern, beam_deg), color=colour, alpha=0.25, linewidth=0.5)
     ax.set(ylim=(top_dbi - _PATTERN_DEPTH_DB, top_dbi), yticks=top_dbi - np.arange(0, _PATTERN_DEPTH_DB, 10))
     ax.set_rlabel_position(112)
-    ax.set_title(f"{name}\ngain in dBi with the beam at 0°; peak {gains_dbi.max():.2f} dBi")
+    if snapshot.antennas:
+        name = "the nodes' patterns" if len(counts) == len(radios.patterns) else "the commonest patterns"
+        figure.legend(loc="outside lower center", ncols=2, fontsize=8)
+    ax.set_title(f"{name}\ngain in dBi with the beam at 0°; peak {peak_dbi:.2f} dBi")
     return figure

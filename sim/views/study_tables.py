@@ -1,19 +1,25 @@
 """A study's summary as tables of text."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from optimizer import OBJECTIVES
 from sim.outcomes import Data
-from sim.views.tables import Table, baseline_note, percent_range
+from sim.results import Estimate, Point, Study
+from sim.studies.columns import Columns, value_text
+from sim.views.captions import baseline_note, demands_notes, needs_notes, percent_range
+from sim.views.tables import Table, is_prototyping
 
 _ERRORS_SHOWN = 5
+_METRICS_SHOWN = 4
 _COLUMNS = (
     "",
     "runs",
     "path probability",
     "Δ",
+    "to gateway",
     "objective",
     "gap",
     "share of optimum",
@@ -22,17 +28,23 @@ _COLUMNS = (
 )
 
 
-def value_text(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(map(str, value)) or "none"
-    return f"{value:g}" if isinstance(value, float) else str(value)
-
-
 def label(values: Data) -> str:
     return " ".join(f"{name.removeprefix('params.')}={value_text(value)}" for name, value in values.items())
 
 
-def summary_table(study: Data) -> Table:
+def study_tables(study: Study, plotted: Sequence[str] = ()) -> list[Table]:
+    """The summary, and the means of the `plotted` columns or else, for prototypes, of their own measures."""
+    owns = [(name, own) for point in study["points"] for name, own in point["protocols"].items()]
+    wanted = list(plotted)
+    if not wanted and is_prototyping(name for name, own in owns if "discovery" in own):
+        metrics = dict.fromkeys(
+            f"metrics_{metric}_mean" for _, own in owns for metric in own.get("metrics", ())
+        )
+        wanted = ["discovery_share", "discovery_time_90_s", *list(metrics)[:_METRICS_SHOWN]]
+    return [summary_table(study), *([_columns_table(study, wanted)] if wanted else [])]
+
+
+def summary_table(study: Study) -> Table:
     """Columns that no row fills are left out."""
     rows: list[dict[str, str]] = []
     notes = ["Means ± the half-width of their 95% confidence intervals. Δ is paired, against the row above."]
@@ -44,10 +56,13 @@ def summary_table(study: Data) -> Table:
             rows.append({"": indent + name} | _protocol_cells(point, name, previous))
             if point["protocols"][name]["baseline"] and point["optimum"]:
                 notes.append(baseline_note(name))
+            notes += needs_notes(name, point["protocols"][name])
         if point["optimum"]:
-            rows.append({"": indent + "optimum"} | _optimum_cells(point))
+            rows.append({"": indent + "optimum"} | _optimum_cells(point, point["optimum"]))
             if point["optimum"]["unproven"]:
                 notes.append("A range runs from the unproven optima's best values to their bounds.")
+    if not any(name in ("margin_db", "pointing_error_deg") for grid in study["grid"] for name in grid):
+        notes += demands_notes(study["settings"])
     errors = Counter(row["error"] for row in study["rows"] if row["error"])
     notes += [f"Failed ({count}): {error}" for error, count in errors.most_common(_ERRORS_SHOWN)]
     header = [column for column in _COLUMNS if any(row.get(column, "-") != "-" for row in rows)]
@@ -55,7 +70,7 @@ def summary_table(study: Data) -> Table:
     return Table("", header, cells, list(dict.fromkeys(notes)))
 
 
-def _protocol_cells(point: Data, name: str, previous: str) -> dict[str, str]:
+def _protocol_cells(point: Point, name: str, previous: str) -> dict[str, str]:
     own = point["protocols"][name]
     gap = _range(own.get("gap"), own["baseline"])
     if lost := own.get("lost_first_stage"):
@@ -64,6 +79,7 @@ def _protocol_cells(point: Data, name: str, previous: str) -> dict[str, str]:
     cells = {
         "runs": _runs(own),
         "path probability": _mean(own["path_probability"]),
+        "to gateway": _mean(own.get("to_gateway"), "{:.1f}"),
         "gap": gap,
         "share of optimum": _range(own.get("share_of_optimum"), own["baseline"]),
         "settled (s)": _mean(own["convergence_s"], "{:.1f}", ci=False) + unsettled,
@@ -75,30 +91,62 @@ def _protocol_cells(point: Data, name: str, previous: str) -> dict[str, str]:
     return cells | _objective_cell(point, own["value"])
 
 
-def _optimum_cells(point: Data) -> dict[str, str]:
-    optimum = point["optimum"]
+def _optimum_cells(point: Point, optimum: Data) -> dict[str, str]:
+    reach = {"low": optimum.get("to_gateway"), "high": optimum.get("to_gateway")}
+    if point["settings"]["objective"] == "to-gateway":
+        reach["high"] = optimum["bound"]
     return {
         "runs": _runs(optimum),
-        "path probability": _range(optimum["path_probability"], percent=False),
+        "path probability": _range(optimum["path_probability"], digits=3),
+        "to gateway": _range(reach, digits=1),
         "gap": "proven" if optimum["runs"] and not optimum["unproven"] else f"{optimum['unproven']} unproven",
     } | _objective_cell(point, optimum["value"], optimum["bound"])
 
 
-def _objective_cell(point: Data, *estimates: Data | None) -> dict[str, str]:
-    """The mean, or the range of means, in the objective's unit, if the path probability does not say it."""
+def _objective_cell(point: Point, *estimates: Data | None) -> dict[str, str]:
+    """The mean, or the range of means, in the objective's unit, if no other column says it."""
     unit = OBJECTIVES[point["settings"]["objective"]].unit
     means = sorted({estimate["mean"] for estimate in estimates if estimate})
     text = " to ".join(f"{mean:.1f}" for mean in means)
-    return {"objective": f"{text} {unit}"} if means and unit != "pairs" else {}
+    return {"objective": f"{text} {unit}"} if means and unit not in ("pairs", "nodes") else {}
 
 
-def differences_table(study: Data) -> Table:
+def _columns_table(study: Study, wanted: list[str]) -> Table:
+    columns = Columns(study)
+    header = ["", *dict.fromkeys(map(columns.named, wanted))]
+    rows = []
+    for index, point in enumerate(study["points"]):
+        if point["values"]:
+            rows.append([label(point["values"])] + [""] * (len(header) - 1))
+        for name, own in [*point["protocols"].items(), ("optimum", point["optimum"])]:
+            found = [columns.estimate(column, index, name) for column in header[1:]]
+            if own and (any(found) or name != "optimum"):
+                rows.append(
+                    ["  " * bool(point["values"]) + name, *(_cell(each, own["runs"]) for each in found)]
+                )
+    partial = any(cell.endswith(")") for row in rows for cell in row[1:])
+    return Table("", header, rows, ["(n of N): a mean of only the runs that have a value."] * partial)
+
+
+def _cell(estimate: Estimate | None, runs: int) -> str:
+    if not estimate:
+        return "-"
+    size = max(abs(estimate["mean"]), estimate["ci"] or 0) or 1
+    form = f"{{:,.{max(2 - math.floor(math.log10(size)), 0)}f}}" if 1e-4 <= size < 1e12 else "{:.3g}"
+    return _mean(estimate, form) + f" ({estimate['n']} of {runs})" * (estimate["n"] < runs)
+
+
+def differences_table(study: Study) -> Table:
+    pairs = [(point, pair) for point in study["points"] for pair in point["differences"]]
+    forms = {"path_probability": "{:+.3f}"}
+    forms |= {"to_gateway": "{:+.1f}"} if any("to_gateway" in pair for _, pair in pairs) else {}
     rows = [
-        [label(point["values"]), f"{d['protocol']} − {d['minus']}", _mean(d["path_probability"], "{:+.3f}")]
-        for point in study["points"]
-        for d in point["differences"]
+        [label(point["values"]), f"{pair['protocol']} − {pair['minus']}"]
+        + [_mean(pair.get(name), form) for name, form in forms.items()]
+        for point, pair in pairs
     ]
-    return Table("Paired differences", ["point", "protocols", "path probability"], rows, [], labels=2)
+    header = ["point", "protocols", *(name.replace("_", " ") for name in forms)]
+    return Table("Paired differences", header, rows, [], labels=2)
 
 
 def _runs(summary: Data) -> str:
@@ -107,20 +155,22 @@ def _runs(summary: Data) -> str:
     )
 
 
-def _mean(estimate: Data | None, form: str = "{:.3f}", ci: bool = True) -> str:
+def _mean(estimate: Estimate | None, form: str = "{:.3f}", ci: bool = True) -> str:
     if not estimate:
         return "-"
-    spread = f" ± {estimate['ci']:.3f}" if ci and estimate["ci"] is not None else ""
+    spread = f" ± {form.replace('+', '').format(estimate['ci'])}" if ci and estimate["ci"] is not None else ""
     return form.format(estimate["mean"]) + spread
 
 
-def _range(ends: Data | None, baseline: bool = False, percent: bool = True) -> str:
-    """Two means as one figure or an interval, with the wider of their confidence intervals."""
+def _range(ends: Data | None, baseline: bool = False, digits: int = 0) -> str:
+    """Two means as one figure or an interval, with the wider of their CIs. With no `digits`, in percent."""
     if not ends or not ends["low"] or not ends["high"]:
         return "-"
     low, high = ends["low"]["mean"], ends["high"]["mean"]
-    text = percent_range(low, high) if percent else f"{low:.3f}" + f" to {high:.3f}" * (low != high)
+    text = (
+        f"{low:.{digits}f}" + f" to {high:.{digits}f}" * (low != high) if digits else percent_range(low, high)
+    )
     if ends["low"]["ci"] is not None:
         ci = max(ends["low"]["ci"], ends["high"]["ci"])
-        text += f" ± {100 * ci:.1f}" if percent else f" ± {ci:.3f}"
+        text += f" ± {ci:.{digits}f}" if digits else f" ± {100 * ci:.1f}"
     return f"({text})" if baseline else text

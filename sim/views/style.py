@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 #: Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 GREY = "#8c8c8c"
+OBSTACLE_COLOUR = "#8a6d4b"
 MARKERS = "os^DvP"
 
 _BUILT_IN_ORDER = ("mndb", "tndb", "bridge", "rdb", "omni")

@@ -1,11 +1,14 @@
 """Results as tables of text, shared by the terminal and the report."""
 
-import math
-from pathlib import PurePath
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from optimizer import OBJECTIVES
-from sim.outcomes import Data
+from sim.results import NetworkResult, OptimumResult, Result
+from sim.settings import Settings
+from sim.views.captions import baseline_note, demands_notes, describe_run, gap_text, needs_notes
+
+_UNICAST = {"sent": "unicasts", "acknowledged": "acknowledged", "retries": "retries"}
 
 
 class Table(NamedTuple):
@@ -30,46 +33,15 @@ class Table(NamedTuple):
         return "\n\n".join(filter(None, [self.title, "\n".join(body), "\n".join(self.notes)]))
 
 
-def percent_range(low: float, high: float) -> str:
-    """An interval is rounded outwards, and a small gap never reads as none."""
-    if low == high:
-        return "<0.1%" if 0 < low < 0.0005 else f"{low:.1%}"
-    return f"{math.floor(low * 1000) / 10:.1f} to {math.ceil(high * 1000) / 10:.1f}%"
-
-
-def gap_text(outcome: Data) -> str:
-    if not (gap := outcome.get("gap")):
-        return "-"
-    if gap.get("first_stage") == "open":
-        return "undecided"
-    text = percent_range(gap["low"], gap["high"]) + (" of pairs" if gap.get("first_stage") == "lost" else "")
-    return f"({text})" if outcome.get("baseline") else text
-
-
-def baseline_note(name: str) -> str:
-    return f"{name} has a 0 dBi antenna, which the optimum does not bound: a point of reference only."
-
-
-def describe_run(result: Data) -> str:
-    settings = result["settings"]
-    parts = [
-        f"{len(result['nodes'])} node{'s' * (len(result['nodes']) != 1)}",
-        f"{settings['tx_power_dbm']:g} dBm",
-        f"{PurePath(settings['antenna']).name} antenna",
-        f"seed {settings['seed']}",
-    ]
-    if "samples" in result:
-        parts.append(f"at {result['time_s']:g} s")
-    return ", ".join(parts)
-
-
-def run_table(result: Data) -> Table:
+def run_table(result: Result) -> Table:
     optimum, goal = result["optimum"], OBJECTIVES[result["settings"]["objective"]]
-    extra = [goal.unit] * (goal.unit not in ("pairs", "links"))
+    gateways = ["to gateway"] * ("gateway" in result["nodes"][0])
+    extra = [goal.unit] * (goal.unit not in ("pairs", "links", "nodes"))
 
-    def metrics(outcome: Data) -> list[str]:
+    def metrics(outcome: NetworkResult) -> list[str]:
         cells = [outcome["connected_pairs"], f"{outcome['path_probability']:.3f}", outcome["links"]]
-        return list(map(str, cells + [outcome["components"]] + [outcome["value"]] * len(extra)))
+        cells += [outcome["components"], *[outcome.get("to_gateway")] * len(gateways)]
+        return list(map(str, cells + [outcome["value"]] * len(extra)))
 
     cost_names = ["settled", "beacons", "bytes"] if result["protocols"] else []
     rows, notes = [], []
@@ -77,21 +49,23 @@ def run_table(result: Data) -> Table:
         settled = f"{run['convergence_s']:.1f} s" if run["settled"] else "no"
         costs = [settled, f"{run['beacons_sent']:,}", f"{run['bytes_sent']:,}"]
         rows.append([name, *metrics(run), *[gap_text(run)] * bool(optimum), *costs])
-        if optimum and run["baseline"] and result["settings"]["antenna"] != "omni":
+        all_omni = result["settings"]["antenna"] == "omni" and "peak_dbi" not in result["nodes"][0]
+        if optimum and run["baseline"] and not all_omni:
             notes.append(baseline_note(name))
+        notes += needs_notes(name, run)
     if optimum:
         proven = optimum["status"] == "optimal"
         rows.append(
             ["optimum" if proven else "best found", *metrics(optimum), "proven" if proven else "unproven"]
         )
         rows[-1] += [""] * len(cost_names)
-        notes[:0] = _optimum_notes(result)
-    header = ["", "pairs", "path prob.", "links", "components", *extra, *["gap"] * bool(optimum)]
+        notes[:0] = _optimum_notes(result, optimum)
+    notes += demands_notes(result["settings"])
+    header = ["", "pairs", "path prob.", "links", "components", *gateways, *extra, *["gap"] * bool(optimum)]
     return Table(describe_run(result), header + cost_names, rows, notes)
 
 
-def _optimum_notes(result: Data) -> list[str]:
-    optimum = result["optimum"]
+def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
     goal = OBJECTIVES[optimum["objective"]]
     name = goal.name + (f" (k = {optimum['k']})" if goal.name == "k-connected" else "")
     best = f"{optimum['value']} {goal.unit}"
@@ -103,25 +77,25 @@ def _optimum_notes(result: Data) -> list[str]:
             f"Optimum of {name} NOT proven ({why} after {optimum['seconds']:.1f} s): "
             f"best found {best}, bound {optimum['bound']}."
         ]
-        if goal.pairs_first and optimum["connected_pairs"] < optimum["pairs_bound"]:
+        if goal.pairs_first and optimum["connected_pairs"] < (optimum["pairs_bound"] or 0):
             pairs = f"{optimum['connected_pairs']} pairs found, bound {optimum['pairs_bound']}"
             notes.append(f"The first stage is open too: {pairs}. Any protocol may yet lose on it.")
     if optimum["directions"]:
         notes.append(f"It is over the {optimum['directions']} steering directions that the protocols had.")
-    gaps = {name: run["gap"] or {} for name, run in result["protocols"].items()}
-    if lost := [name for name, gap in gaps.items() if gap.get("first_stage") == "lost"]:
+    gaps = {name: run["gap"] for name, run in result["protocols"].items()}
+    if lost := [name for name, gap in gaps.items() if gap and gap.get("first_stage") == "lost"]:
         notes.append(f"Already behind on the first stage, so measured in connected pairs: {', '.join(lost)}.")
     return notes
 
 
-def samples_table(result: Data) -> Table:
-    """The gap, or with no optimum the path probability, at each compared instant."""
+def samples_table(result: Result) -> Table:
+    """The gap, or with no optimum the connectivity, at each compared instant."""
     rows = []
     for sample in result["samples"]:
         optimum, row = sample["optimum"], [f"{sample['time_s']:g} s"]
         for name, run in sample["protocols"].items():
             run = run | {"baseline": result["protocols"][name]["baseline"]}
-            row.append(gap_text(run) if optimum else f"{run['path_probability']:.3f}")
+            row.append(gap_text(run) if optimum else _reach(run))
         if optimum:
             proven = optimum["status"] == "optimal"
             row.append(str(optimum["value"]) if proven else f"{optimum['value']}, bound {optimum['bound']}")
@@ -129,8 +103,59 @@ def samples_table(result: Data) -> Table:
     header = ["time", *result["protocols"]]
     if result["optimum"]:
         return Table("Gap over time", [*header, f"optimum ({result['optimum']['unit']})"], rows, [])
-    return Table("Path probability over time", header, rows, [])
+    reach = "Nodes that reach a gateway" if "gateway" in result["nodes"][0] else "Path probability"
+    return Table(f"{reach} over time", header, rows, [])
 
 
-def run_tables(result: Data) -> list[Table]:
-    return [run_table(result)] + ([samples_table(result)] if "samples" in result else [])
+def _reach(run: dict[str, Any]) -> str:
+    return str(run["to_gateway"]) if "to_gateway" in run else f"{run['path_probability']:.3f}"
+
+
+def is_prototyping(names: Iterable[str]) -> bool:
+    """Whether any protocol is from outside the default line-up, so that discovery and energy are shown."""
+    return not set(names) <= set(Settings.model_fields["protocol"].default)
+
+
+def number_text(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def discovery_table(result: Result) -> Table:
+    unicast = any("unicast" in run for run in result["protocols"].values())
+    rows = []
+    for name, run in result["protocols"].items():
+        found = run["discovery"]
+        times_s = found["time_50_s"], found["time_90_s"], found["time_99_s"]
+        times = ["-" if time_s is None else f"{number_text(time_s)} s" for time_s in times_s]
+        counts = [f"{run.get('unicast', {}).get(field, 0):,}" for field in _UNICAST if unicast]
+        rows.append([name, f"{found['share']:.1%}", *times, f"{number_text(run['tx_energy_j'])} J", *counts])
+    header = [
+        "",
+        "discovered",
+        "50% at",
+        "90% at",
+        "99% at",
+        "energy sent",
+        *(_UNICAST.values() if unicast else ()),
+    ]
+    return Table("Discovery", header, rows, [])
+
+
+def metrics_table(result: Result) -> Table:
+    rows = [
+        [name, metric, *map(number_text, (spread["mean"], spread["min"], spread["max"]))]
+        for name, run in result["protocols"].items()
+        for metric, spread in run["metrics"].items()
+    ]
+    return Table(
+        "Recorded metrics: each node's last value", ["", "", "mean", "min", "max"], rows, [], labels=2
+    )
+
+
+def run_tables(result: Result) -> list[Table]:
+    tables = [run_table(result)]
+    if "samples" in result:
+        tables.append(samples_table(result))
+    if is_prototyping(result["protocols"]):
+        tables.append(discovery_table(result))
+    return [table for table in [*tables, metrics_table(result)] if table.rows]

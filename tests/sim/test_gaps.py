@@ -1,7 +1,7 @@
 import pytest
 
 from sim.gaps import gap
-from sim.views.tables import gap_text
+from sim.views.captions import gap_text
 
 
 def protocol(value, pairs=10, baseline=False):

@@ -85,7 +85,7 @@ def _placed(name: str, value: Any, folder: Path) -> Any:
     if name == "protocol":
         specs = [(spec, *split_spec(spec)) for spec in alone.protocol]
         return [f"{folder / file}:{cls}" if file else spec for spec, file, cls in specs]
-    return str(folder / value) if name in alone.input_files() else value
+    return alone.paths_under(folder).get(name, value)
 
 
 def _line_of(key: str, text: str) -> str:

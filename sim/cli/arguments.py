@@ -45,6 +45,12 @@ _METAVARS = {
     "params": "NAME=VALUE",
     "fail": "ID@SECONDS",
     "join": "ID@SECONDS",
+    "links": "FILE",
+    "obstacles": "FILE",
+    "gateway": "ID",
+    "group": "NAME=VALUE,...",
+    "crs": "EPSG:CODE",
+    "absorption_db_per_km": "DB_PER_KM",
 }
 _UNITS = {"s": "SECONDS", "m": "METRES"}
 
@@ -144,7 +150,7 @@ def _add_setting(section: Any, name: str, field: FieldInfo, shown: bool) -> None
 
 
 def _metavar(name: str, kind: Any) -> str:
-    if len(flag(name)) - 2 < len(name):
+    if name not in _METAVARS and len(flag(name)) - 2 < len(name):
         unit = name.rpartition("_")[2]
         return _UNITS.get(unit, unit.upper())
     kinds = {kind, *get_args(kind)}

@@ -1,6 +1,7 @@
 """A run or a study, from parsed flags to what is printed and written."""
 
 import logging
+import os
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, TextIO
 from beamforming import InputError
 from optimizer import export_model
 from scenarios import build_scenario
+from scenarios.build import all_files
 from sim.cli.outputs import Outputs, trace_writer
 from sim.comparison import compare
 from sim.config import overlay, read_config
@@ -43,7 +45,7 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
     runs, grids = values.pop("runs", None), values.pop("grid", [])
     settings = overlay(values, given)
     code = [split_spec(spec)[0] for spec in settings.protocol]
-    inputs = [file, *settings.input_files().values(), *code]
+    inputs = [file, *all_files(settings).values(), *code]
     runs = runs if options.runs is None else options.runs
     if not (options.study or options.vary or grids or runs is not None):
         _refuse(options, "outside a study; add --runs N", "store workers scheduler plot")
@@ -51,10 +53,11 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
 
     _refuse(options, "in a study; run one seed for it", "trace export_model")
     options.store = options.store or Path(options.out or ".", "study.sqlite")
+    grids = _merged(grids, options.vary, given)
+    varied = [item for grid in grids for axis in grid.values() for item in axis if isinstance(item, str)]
+    inputs += [item for item in varied if os.path.isfile(item)]
     outputs = Outputs(options, [*inputs, options.store], out)
-    return _study(
-        settings, _merged(grids, options.vary, given), 1 if runs is None else runs, options, outputs
-    )
+    return _study(settings, grids, 1 if runs is None else runs, options, outputs)
 
 
 def _merged(grids: list[Data], vary: Data, given: Data) -> list[Data]:

@@ -2,12 +2,11 @@
 
 import hashlib
 import io
-import site
+import os
 import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -35,30 +34,32 @@ def pickled(protocol: type) -> tuple[str, bytes]:
             "cannot be pickled, such as an open file or a lock; make that inside the protocol instead"
         ) from error
     for base in protocol.__mro__:
-        if _is_installed(sys.modules.get(base.__module__)) and base.__module__.partition(".")[0] not in (
-            *sys.stdlib_module_names,
-            *OWN_PACKAGES,
-        ):
+        if _is_package(sys.modules.get(base.__module__)) and not base.__module__.startswith("sim."):
             description.write(plugin_code(base).encode())
     return hashlib.sha256(description.getvalue()).hexdigest(), content
 
 
-def _is_installed(module: ModuleType | None) -> bool:
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    file = getattr(module, "__dict__", {}).get("__file__")
-    return bool(file) and any(Path(str(file)).is_relative_to(folder) for folder in folders)
+def _file(module: ModuleType | None) -> str:
+    """Read without `getattr`, which would make a lazy module load."""
+    return str(getattr(module, "__dict__", {}).get("__file__"))
+
+
+def _is_package(module: ModuleType | None) -> bool:
+    """Whether the module belongs to an installed package."""
+    return not {"site-packages", "dist-packages"}.isdisjoint(_file(module).split(os.sep))
 
 
 @contextmanager
 def _own_modules_by_value() -> Iterator[set[str]]:
     """Have cloudpickle copy the user's modules, which a worker may lack. Yields their names."""
+    standard = sysconfig.get_path("stdlib") + os.sep
     own = {
         name: module
         for name, module in list(sys.modules.items())
-        if str(getattr(module, "__dict__", {}).get("__file__")).endswith(".py")
+        if _file(module).endswith(".py")
         and module.__name__ == name
         and name.partition(".")[0] not in OWN_PACKAGES
-        and not _is_installed(module)
+        and not (_is_package(module) or _file(module).startswith(standard))
     }
     added = [own[name] for name in own.keys() - cloudpickle.list_registry_pickle_by_value()]
     for module in added:

@@ -43,7 +43,9 @@ def axes_columns(study: Study, point: Point) -> Data:
 
 def value_text(value: Any) -> str:
     if isinstance(value, list):
-        return ",".join(map(str, value)) or "none"
+        return ",".join(map(value_text, value)) or "none"
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{name}={value_text(item)}" for name, item in value.items()) + "}"
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 

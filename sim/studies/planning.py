@@ -10,6 +10,7 @@ from typing import Any
 
 from beamforming import InputError
 from scenarios import ScenarioSettings, build_scenario
+from scenarios.build import all_files
 from sim.engine.protocol import Protocol
 from sim.engine.settings import EngineSettings
 from sim.gaps import is_patterned
@@ -95,7 +96,7 @@ class Plan:
         first = build_scenario(settings)
         check_solver(settings, first.start)
         ending = {"duration_s": common_duration_s(settings, first)}
-        files = {name: self._ship(path, False) for name, path in settings.input_files().items()}
+        files = {name: self._ship(path, False) for name, path in all_files(settings).items()}
         scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}
 
         simulation = scenario | ending | {name: dump[name] for name in EngineSettings.model_fields}

@@ -34,7 +34,7 @@ class Shipped(NamedTuple):
 class Task:
     """Everything that decides one outcome, and nothing else. With no `protocol`, it is an optimization.
 
-    `files` replaces the settings that are paths; its "protocol" is the file of the class `protocol`.
+    `files` has the keys of `all_files`, and under "protocol" the file of the class `protocol`.
     `plugin` is the digest of an installed protocol's code. A simulation also counts the disjoint paths for
     `k`, if that is set.
     """
@@ -71,9 +71,11 @@ def perform(task: Task, root: Path) -> Data:
         raise InputError("the worker has another version of beamgap than the one that started the study")
     paths: Data = {setting: str(root / file.folder / file.name) for setting, file in task.files.items()}
     protocol_file = paths.pop("protocol", None)
-    settings = Settings(**task.settings | paths)
+    settings = Settings(
+        **task.settings | {name: paths[name] for name in paths.keys() & Settings.model_fields}
+    )
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once, when planning
-        scenario = build_scenario(settings)
+        scenario = build_scenario(settings, paths)
     if task.protocol is None:
         return optimum_data(settings, scenario.snapshot(settings.duration_s or 0.0), settings.time_limit_s)
 

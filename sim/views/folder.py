@@ -75,7 +75,7 @@ def study_names(is_paper: bool, plotted: Sequence[str]) -> list[str]:
 
 
 def study_files(study: Study, is_paper: bool, plotted: Sequence[str]) -> dict[str, bytes]:
-    figures = (paper_figures if is_paper else study_figures)(study) | plot_figures(study, plotted)
+    figures = plot_figures(study, plotted) | (paper_figures if is_paper else study_figures)(study)
     images = _images(figures, _STUDY_FORMATS)
     texts = {
         "study.json": as_json(study),

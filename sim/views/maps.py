@@ -169,4 +169,5 @@ class _Names(Artist):
             fontsize=6,
             color="#333",
             parse_math=False,
+            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.7, "linewidth": 0},
         )

@@ -83,6 +83,8 @@ def draw_means(
     draw("optimum", column, label=_unproven("optimum", unproven), color="black", marker="o")
     if unproven and (bound := _bound_column(study, column)):
         draw("optimum", bound, label="its bound", color="#777", marker="_")
+    ax.update_datalim([(place, 0) for place in places], updatey=False)  # also where no run has a value
+    ax.autoscale_view()
     if hollow:
         ring = {"s": 90, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7}
         ax.scatter(*np.transpose(hollow), label="some runs\nhave no value", **ring)

@@ -125,7 +125,9 @@ def _columns_table(study: Study, wanted: list[str]) -> Table:
                     ["  " * bool(point["values"]) + name, *(_cell(each, own["runs"]) for each in found)]
                 )
     partial = any(cell.endswith(")") for row in rows for cell in row[1:])
-    return Table("", header, rows, ["(n of N): a mean of only the runs that have a value."] * partial)
+    return Table(
+        "Other measures", header, rows, ["(n of N): a mean of only the runs that have a value."] * partial
+    )
 
 
 def _cell(estimate: Estimate | None, runs: int) -> str:

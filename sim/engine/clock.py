@@ -1,9 +1,5 @@
 """A node's own time."""
 
-import math
-
-from simpy import Event
-
 from sim.engine.faults import Stalled
 from sim.engine.timeline import TICKS_PER_S, Timeline
 
@@ -16,18 +12,9 @@ class Clock:
 
     def __init__(self, timeline: Timeline, zero: int, error_ppm: float) -> None:
         self.timeline = timeline
-        self._zero = zero
-        self._ticks_per_s = TICKS_PER_S / (1 + error_ppm * 1e-6)
+        self.zero = zero
+        self.ticks_per_s = TICKS_PER_S / (1 + error_ppm * 1e-6)
         self._tick, self._steps = -1, 0
-
-    def now_s(self) -> float:
-        return (self.timeline.now() - self._zero) / self._ticks_per_s
-
-    def sleep(self, seconds: float) -> Event:
-        if not 0 <= seconds < math.inf:
-            raise ValueError(f"cannot sleep for {seconds} s")
-        self.count_step()
-        return self.timeline.after(round(seconds * self._ticks_per_s) or int(seconds > 0))
 
     def count_step(self) -> None:
         """Note one act of the node, and raise `Stalled` if it has made too many at this instant."""

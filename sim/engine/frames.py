@@ -41,18 +41,18 @@ def freeze(payload: Any) -> tuple[Any, int]:
     as a bit. Text (as UTF-8), bytes and containers take their content plus their length as an integer. A
     named tuple takes its fields plus 1 byte for its type.
     """
+    if payload is None:
+        return None, 0
     kind = type(payload)
     if kind is int:
         return payload, _integer_bytes(payload)
-    if payload is None:
-        return None, 0
     if isinstance(payload, (tuple, list, set, frozenset)):
         items = []
         size = _integer_bytes(len(payload))
         for item in payload:
             if type(item) is int and 0 <= item < 128:
                 size += 1
-            else:
+            elif item is not None:
                 item, item_size = freeze(item)
                 size += item_size
             items.append(item)

@@ -1,8 +1,10 @@
 """Which receivers of a frame are drowned by the signals that overlap it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
+from math import floor
 
 import numpy as np
 
@@ -16,6 +18,9 @@ _FEW_PAIRS = 200
 
 #: Up to this many nodes, the paths from each interferer are kept until the nodes move.
 _MOST_NODES_KEPT = 1500
+
+#: A node, and the most interference in mW under which it still decodes the frame.
+_Receiver = tuple[int, float]
 
 
 class Interference:
@@ -47,87 +52,73 @@ class Interference:
         self.at: list[complex] = (snapshot.positions_m @ (1, 1j)).tolist()
         self._kept = None
 
-    def drowned(self, signal: Signal, margins_db: dict[int, float], others: list[Signal]) -> set[int]:
+    def drowned(self, signal: Signal, others: list[Signal]) -> set[int]:
         """The receivers whose SINR falls below the threshold at some instant of `signal`."""
+        margins_db = signal.margins_db
         if self._listed is not None:
             others = [
                 other for other in others if not margins_db.keys().isdisjoint(self._listed[other.sender])
             ]
             if not others:
                 return set()
-        safe_db = 10 * math.log10(self._noise_mw + self._most_mw(signal, others)) - self._least_borne_dbm
-        bears_dbm, noise_mw = self._bears_dbm, self._noise_mw
-        bearable_mw = {
-            node: 10 ** ((bears_dbm[node] + margin_db) / 10) - noise_mw
+        reach, bears_dbm, noise_mw = self.reach, self._bears_dbm, self._noise_mw
+        spots = [other.at for other in others]
+        safe_db = 10 * math.log10(noise_mw + reach.most_total_mw(signal.at, spots)) - self._least_borne_dbm
+        doubtful = [
+            (node, 10 ** ((bears_dbm[node] + margin_db) / 10) - noise_mw)
             for node, margin_db in margins_db.items()
             if margin_db < safe_db
-        }
+        ]
         drowned: set[int] = set()
-        if self.reach.table_mw and 0 < len(bearable_mw) * len(others) <= _FEW_PAIRS:
-            drowned, bearable_mw = self._by_distance(bearable_mw, others)
-        if bearable_mw:
-            powers_mw = self._powers_mw(others, list(bearable_mw))
+        if reach.table_mw and 0 < len(doubtful) * len(others) <= _FEW_PAIRS:
+            doubtful = self._sift_by_distance(doubtful, others, spots, drowned)
+        if doubtful:
+            nodes, bearable_mw = zip(*doubtful, strict=True)
+            powers_mw = self._powers_mw(others, nodes)
             powers_mw[powers_mw < self._cutoff_mw] = 0.0
-            if len(others) > 1:  # the total peaks as some signal starts
-                starts, ends = np.array([(other.start, other.end) for other in others]).T[:, :, None]
-                powers_mw = powers_mw @ ((starts <= starts.T) & (ends > starts.T))
-            peaks_mw = powers_mw.max(axis=1).tolist()
-            drowned.update(compress(bearable_mw, map(float.__gt__, peaks_mw, bearable_mw.values())))
+            passed = (powers_mw.sum(axis=1) > bearable_mw).tolist()
+            if len(others) > 1 and any(passed):  # they may not all overlap; the total peaks as one starts
+                starts, ends = np.array([[each.start for each in others], [each.end for each in others]])
+                at_once = (starts[:, None] <= starts) & (ends[:, None] > starts)
+                passed = ((powers_mw @ at_once).max(axis=1) > bearable_mw).tolist()
+            drowned.update(compress(nodes, passed))
         return drowned
 
-    def _most_mw(self, signal: Signal, others: list[Signal]) -> float:
-        """A bound on the interference at any node that can decode `signal`."""
-        reach, at = self.reach, signal.at
-        if not reach.bounded:
-            return math.inf
-        range_m = reach.range_m
-        if not (table_mw := reach.table_mw):
-            return sum(reach.most_mw(np.array([abs(other.at - at) - range_m for other in others])).tolist())
-        total_mw = 0.0
-        for other in others:
-            nearest_m = abs(other.at - at) - range_m
-            step = (
-                0
-                if nearest_m < 0
-                else int(nearest_m * reach.steps_per_m)
-                if nearest_m < reach.tabled_m
-                else -2
-            )
-            total_mw += table_mw[step]
-        return total_mw
+    def _sift_by_distance(
+        self, receivers: list[_Receiver], others: list[Signal], spots: list[complex], drowned: set[int]
+    ) -> list[_Receiver]:
+        """Add to `drowned` by the table of distances, and return the few receivers that it leaves in doubt.
 
-    def _by_distance(
-        self, bearable_mw: dict[int, float], others: list[Signal]
-    ) -> tuple[set[int], dict[int, float]]:
-        """The receivers that the table of distances shows to be drowned, and the few that it leaves in doubt.
-
-        A power lies between two entries of the table. For a few pairs, this is much quicker than NumPy.
+        Each power lies between two entries of the table. For a few pairs, this is much quicker than NumPy.
         """
         table_mw, steps_per_m, tabled_m = self.reach.table_mw, self.reach.steps_per_m, self.reach.tabled_m
-        drowned: set[int] = set()
-        doubtful = {}
-        for other in others:
-            if other.cut_db:
-                return drowned, bearable_mw
-        for node, bearable in bearable_mw.items():
-            at, felt, total = self.at[node], [], 0.0
+        doubtful = []
+        for receiver in receivers:
+            node, bearable_mw = receiver
+            at, total_mw, step = self.at[node], 0.0, 0
+            for spot in spots:
+                distance_m = abs(spot - at)
+                total_mw += table_mw[step := floor(distance_m * steps_per_m) if distance_m < tabled_m else -2]
+                if total_mw > bearable_mw:
+                    break
+            else:
+                continue
+            if table_mw[step + 1] > bearable_mw and not others[spots.index(spot)].cut_db:
+                drowned.add(node)
+                continue
+            least, most = [], []
             for other in others:
                 distance_m = abs(other.at - at)
-                if most := table_mw[step := int(distance_m * steps_per_m) if distance_m < tabled_m else -2]:
-                    if table_mw[step + 1] > bearable:
-                        drowned.add(node)
-                        break
-                    total += most
-                    felt.append((other.start, other.end, step))
-            else:
-                if total > bearable:
-                    if _passes(felt, table_mw, 1, bearable):
-                        drowned.add(node)
-                    elif _passes(felt, table_mw, 0, bearable):
-                        doubtful[node] = bearable
-        return drowned, doubtful
+                if table_mw[step := floor(distance_m * steps_per_m) if distance_m < tabled_m else -2]:
+                    least.append((other.start, other.end, 0.0 if other.cut_db else table_mw[step + 1]))
+                    most.append((other.start, other.end, table_mw[step]))
+            if _ever_above(least, bearable_mw):
+                drowned.add(node)
+            elif _ever_above(most, bearable_mw):
+                doubtful.append(receiver)
+        return doubtful
 
-    def _powers_mw(self, signals: list[Signal], nodes: list[int]) -> Floats:
+    def _powers_mw(self, signals: list[Signal], nodes: Sequence[int]) -> Floats:
         """The power of each signal (columns) at each node (rows), as the node listens now."""
         ends = np.empty((2, len(nodes), len(signals)), dtype=np.intp)
         ends[0], ends[1].T[:] = [signal.sender for signal in signals], nodes
@@ -188,9 +179,13 @@ def _listed_neighbours(snapshot: Snapshot) -> list[set[int]] | None:
     return listed
 
 
-def _passes(felt: list[tuple[int, int, int]], table_mw: list[float], shift: int, limit_mw: float) -> bool:
-    """Whether signals, as (start, end, step in the table), ever add up to more than `limit_mw`."""
-    return any(
-        sum([table_mw[step + shift] for start, end, step in felt if start <= tick < end]) > limit_mw
-        for tick, _, _ in felt
-    )
+def _ever_above(powers: list[tuple[int, int, float]], limit_mw: float) -> bool:
+    """Whether signals, as (start, end, power in mW), add up to more than `limit_mw` as any of them starts."""
+    for tick, _, _ in powers:
+        total_mw = 0.0
+        for start, end, power_mw in powers:
+            if start <= tick < end:
+                total_mw += power_mw
+        if total_mw > limit_mw:
+            return True
+    return False

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Container
-from dataclasses import dataclass
 from random import Random
 from typing import Any
 
@@ -25,16 +24,6 @@ Listener = Callable[[Frame], object]
 Heard = list[tuple[int, float]]
 
 _new_tuple = tuple.__new__  # a named tuple's own constructor is three times slower
-
-
-@dataclass(slots=True)
-class _Transmission:
-    signal: Signal
-    tally: Tally
-    #: Who may receive it.
-    margins_db: dict[int, float]
-    #: Where the signals that may overlap it collect.
-    nearby: list[list[Signal]]
 
 
 class Medium:
@@ -72,7 +61,7 @@ class Medium:
         self._fading_shape = {"none": 0, "rayleigh": 1, "nakagami": settings.nakagami_shape}[settings.fading]
         #: Frames in the order of their starts. A node's one frame on its beam has the node as its key, which
         #: carrier sense looks up from the link table. Any other has a negative key, also kept in `_unlisted`.
-        self._on_air: dict[int, _Transmission] = {}
+        self._on_air: dict[int, Signal] = {}
         self._unlisted: set[int] = set()
         #: What turns an error in one of a node's listeners into the one to raise.
         self._blame: dict[int, Callable[[BaseException], Exception]] = {}
@@ -98,12 +87,12 @@ class Medium:
         if node in self.quasi_omni:
             self.quasi_omni.remove(node)
             self._links.turn(node, self.beams_deg[node])
-        for key in [key for key, sent in self._on_air.items() if sent.signal.sender == node]:
-            sent = self._on_air.pop(key)
+        for key in [key for key, signal in self._on_air.items() if signal.sender == node]:
+            signal = self._on_air.pop(key)
             self._unlisted.discard(key)
-            sent.signal.end = now
-            for receiver in sent.margins_db:
-                self._lose(sent.tally, now, receiver, node, "off")
+            signal.end = now
+            for receiver in signal.margins_db:
+                self._lose(signal.tally, now, receiver, node, "off")
 
     def turn(self, node: int, beam_deg: float, now: int, done: int) -> None:
         self.beams_deg[node] = beam_deg
@@ -124,10 +113,12 @@ class Medium:
 
     def busy(self, node: int, now: int) -> bool:
         """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
+        if not self._on_air:
+            return False
         links = self._links
         keys = links.margins_db[node].keys() & self._on_air.keys()
         for key in (*keys, *self._unlisted) if self._unlisted else keys:
-            signal = self._on_air[key].signal
+            signal = self._on_air[key]
             if (full_db := links.margin_db(signal.sender, node, signal.omni)) is not None:
                 fade_db = 0.0 if signal.fades_db is None else signal.fades_db[node]
                 margin_db = full_db - signal.cut_db + fade_db
@@ -159,35 +150,32 @@ class Medium:
         if addressed > len(margins_db):
             tally.losses["pointing"] += addressed - len(margins_db)
 
-        signal = Signal(
-            node, self._interference.at[node], self.beams_deg[node], omni, cut_db, now, end, fades_db
-        )
-        oldest = next(iter(self._on_air.values()), None)
-        nearby = self._recent.add(signal, oldest.signal.start if oldest else now)
+        at, on_air = self._interference.at[node], self._on_air
+        signal = Signal(node, at, self.beams_deg[node], omni, cut_db, now, end, fades_db, margins_db, tally)
+        self._recent.add(signal, next(iter(on_air.values())).start if on_air else now)
         key = node
-        if omni or node in self._on_air:
+        if omni or node in on_air:
             self._unlisted.add(key := -counters.frames - counters.acks.frames)
-        self._on_air[key] = _Transmission(signal, tally, margins_db, nearby)
+        on_air[key] = signal
         return key
 
     def finish(self, key: int) -> Heard:
         """End a frame, and decide who has decoded it."""
-        sent = self._on_air.pop(key)
+        signal = self._on_air.pop(key)
         if key < 0:
             self._unlisted.remove(key)
         heard: Heard = []
-        if not sent.margins_db:
+        if not signal.margins_db:
             return heard
-        signal, tally = sent.signal, sent.tally
-        start, now = signal.start, signal.end
+        start, now, tally = signal.start, signal.end, signal.tally
         sending: Container[int] = ()
         drowned: Container[int] = ()
-        if self._settings.collisions and (others := self._recent.overlapping(signal, sent.nearby)):
+        if self._settings.collisions and (others := self._recent.overlapping(signal)):
             sending = {other.sender for other in others}
-            drowned = self._interference.drowned(signal, sent.margins_db, others)
+            drowned = self._interference.drowned(signal, others)
         listening_since, loss = self._listening_since, self._settings.frame_loss
         noise_margin_db, sensitivity_dbm = self._noise_margin_db, self.sensitivity_dbm
-        for receiver, margin_db in sent.margins_db.items():
+        for receiver, margin_db in signal.margins_db.items():
             if listening_since[receiver] > start:
                 cause = "off" if listening_since[receiver] == math.inf else "steering"
             elif receiver in sending:
@@ -208,20 +196,19 @@ class Medium:
     def deliver(self, node: int, frame: Outgoing, heard: Heard, now: int) -> None:
         """Hand `node`'s frame to those that decoded it. An acknowledgement or a duplicate is only traced."""
         payload, size_bytes, listeners, trace = frame.payload, frame.size_bytes, self.listeners, self.trace
-        first_heard, unseen = self.first_heard[node], frame.ack or frame.delivered
+        first_heard, fresh = self.first_heard[node], not (frame.ack or frame.delivered)
         for receiver, power_dbm in heard:
             if trace:
                 event = "ack_receive" if frame.ack else "receive"
                 trace(now, receiver, event, {"sender": node, "power_dbm": power_dbm})
-            if unseen:
-                continue
-            if receiver not in first_heard:
-                first_heard[receiver] = now
-            try:
-                for listener in listeners[receiver]:
-                    listener(_new_tuple(Frame, (node, payload, power_dbm, size_bytes)))
-            except FAULTS as error:
-                raise self._blame[receiver](error) from error
+            if fresh:
+                if receiver not in first_heard:
+                    first_heard[receiver] = now
+                try:
+                    for listener in listeners[receiver]:
+                        listener(_new_tuple(Frame, (node, payload, power_dbm, size_bytes)))
+                except FAULTS as error:
+                    raise self._blame[receiver](error) from error
 
     def _details(self, node: int, frame: Outgoing) -> dict[str, Any]:
         details: dict[str, Any] = {"bytes": frame.size_bytes, "beam_deg": self.beams_deg[node]}

@@ -69,7 +69,8 @@ class Radio:
     @property
     def now_s(self) -> float:
         """The node's clock. Unless it is shared, it starts at 0 when the node does, and drifts."""
-        return self._clock.now_s()
+        clock = self._clock
+        return (clock.timeline.now() - clock.zero) / clock.ticks_per_s
 
     @property
     def beam_deg(self) -> float:
@@ -78,7 +79,11 @@ class Radio:
 
     def sleep(self, seconds: float) -> Event:
         """An event after `seconds`. Any time above 0 advances the clock."""
-        return self._clock.sleep(seconds)
+        if not 0 <= seconds < math.inf:
+            raise ValueError(f"cannot sleep for {seconds} s")
+        clock = self._clock
+        clock.count_step()
+        return clock.timeline.after(round(seconds * clock.ticks_per_s) or int(seconds > 0))
 
     def steer(self, beam_deg: float) -> Event:
         """Turn to the nearest beam that the antenna has, after the frames and turns already asked for.

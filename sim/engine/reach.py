@@ -1,6 +1,7 @@
 """What distance alone says about a signal's power, by the snapshot's own channel."""
 
 import math
+from array import array
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from beamforming import Omni, Snapshot
 from beamforming.arrays import Floats
 from beamforming.channel import SHADOWING_CLIP
 
-_STEPS = 16_384
+_STEPS = 8192
 _RANGES_TABLED = 16
 
 
@@ -27,7 +28,7 @@ class Reach:
         self.range_m = self.apart_m = math.inf
         #: Where distance is all that matters, the power in mW at each step of `1 / steps_per_m`. The last two
         #: entries bound it beyond `tabled_m`.
-        self.table_mw: list[float] = []
+        self.table_mw = array("d")
         self.steps_per_m = self.tabled_m = 0.0
         if not self.bounded:
             return
@@ -47,10 +48,25 @@ class Reach:
         if plain and self._best_dbm == best_dbm and all(type(each) is Omni for each in radios.patterns):
             self.tabled_m = min(1 + felt_m, _RANGES_TABLED * self.range_m)
             self.steps_per_m = _STEPS / self.tabled_m
-            powers_mw = self.most_mw(np.arange(_STEPS + 1) / self.steps_per_m)
+            powers_mw = self._most_mw(np.arange(_STEPS + 1) / self.steps_per_m)
             powers_mw[powers_mw < 10 ** (cutoff_dbm / 10)] = 0.0
-            self.table_mw = [*powers_mw.tolist(), float(powers_mw[-1]), 0.0]
+            self.table_mw.extend([*powers_mw.tolist(), powers_mw[-1], 0.0])
 
-    def most_mw(self, distance_m: Floats) -> Floats:
+    def most_total_mw(self, sender: complex, others: list[complex]) -> float:
+        """A bound on what nodes at `others` add up to, anywhere in range of one at `sender`."""
+        if not self.bounded:
+            return math.inf
+        if not (table_mw := self.table_mw):
+            return sum(self._most_mw(np.abs(np.array(others) - sender) - self.range_m).tolist())
+        total_mw, range_m = 0.0, self.range_m
+        for other in others:
+            if (nearest_m := abs(other - sender) - range_m) < 1:
+                return math.inf
+            total_mw += table_mw[
+                math.floor(nearest_m * self.steps_per_m) if nearest_m < self.tabled_m else -2
+            ]
+        return total_mw
+
+    def _most_mw(self, distance_m: Floats) -> Floats:
         """The most power that a node can get from one at least this far away."""
         return 10 ** ((self._best_dbm - self._channel.loss_db(distance_m)) / 10)

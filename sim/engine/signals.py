@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from random import Random
 
+from sim.engine.counters import Tally
+
 #: Fading never adds more than this, so that a frame has a finite reach. Rayleigh passes it once in 22,000.
 FADING_CLIP_DB = 10.0
 
@@ -24,7 +26,7 @@ class Fades(dict[int, float]):
 
 @dataclass(slots=True, eq=False)
 class Signal:
-    """A frame as other frames meet it: sent from `at` (x + iy), from tick `start` until just before `end`.
+    """A frame on the air: sent from `at` (x + iy), from tick `start` until just before `end`.
 
     It is `cut_db` below the sender's full power, and leaves at 0 dBi if `omni`.
     """
@@ -37,6 +39,9 @@ class Signal:
     start: int
     end: int
     fades_db: Fades | None
+    #: Who may receive it, and where it is counted.
+    margins_db: dict[int, float]
+    tally: Tally
 
 
 _Cell = list[Signal]
@@ -49,27 +54,37 @@ class RecentSignals:
         self._reach_m = reach_m
         self._cells: defaultdict[tuple[float, float], _Cell] = defaultdict(list)
         self._blocks: dict[tuple[float, float], list[_Cell]] = {}
+        #: Where each node last sent from, and the cells there.
+        self._around: dict[int, tuple[complex | None, list[_Cell]]] = {}
 
-    def add(self, signal: Signal, needed_since: int) -> list[_Cell]:
-        """Note `signal`, forget any near it that ended by `needed_since`, and return the cells around it."""
-        x, y = place = signal.at.real // self._reach_m, signal.at.imag // self._reach_m
-        if not (block := self._blocks.get(place)):
-            steps = 0, -1, 1
-            block = self._blocks[place] = [self._cells[x + dx, y + dy] for dx in steps for dy in steps]
+    def add(self, signal: Signal, needed_since: int) -> None:
+        """Note `signal`, and forget any near it that ended by `needed_since`."""
+        at, block = self._around.get(signal.sender, (None, []))
+        if at != signal.at:
+            block = self._block(signal.at)
+            self._around[signal.sender] = signal.at, block
         cell = block[0]
         while cell and cell[0].end <= needed_since:
             del cell[0]
         cell.append(signal)
-        return block
 
-    def overlapping(self, signal: Signal, block: list[_Cell]) -> list[Signal]:
+    def overlapping(self, signal: Signal) -> list[Signal]:
         at, start, end, reach_m = signal.at, signal.start, signal.end, self._reach_m
+        last_at, block = self._around[signal.sender]
         return [
             other
-            for cell in block
+            for cell in (block if last_at == at else self._block(at))
             for other in cell
             if other.end > start
             and abs(other.at - at) <= reach_m
             and other.start < end
             and other is not signal
         ]
+
+    def _block(self, at: complex) -> list[_Cell]:
+        """The cell of a point, and then the eight around it."""
+        x, y = place = at.real // self._reach_m, at.imag // self._reach_m
+        if not (block := self._blocks.get(place)):
+            steps = 0, -1, 1
+            block = self._blocks[place] = [self._cells[x + dx, y + dy] for dx in steps for dy in steps]
+        return block

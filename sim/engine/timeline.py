@@ -1,6 +1,8 @@
 """Simulated time as integer ticks, on any SimPy environment."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from simpy import Environment, Timeout
 
@@ -12,16 +14,15 @@ def ticks(seconds: float) -> int:
 
 
 class Timeline:
-    """An environment whose own time is in ticks."""
+    """An environment whose own time is in ticks. `now()` is the tick, and `after(delay)` an event.
+
+    Both are called several times for each frame, so they are bound straight to SimPy's own.
+    """
 
     def __init__(self, env: Environment) -> None:
         self.env = env
-
-    def now(self) -> int:
-        return self.env.now  # type: ignore[return-value]
-
-    def after(self, delay: int) -> Timeout:
-        return Timeout(self.env, delay)
+        self.now: Callable[[], int] = partial(getattr, env, "now")
+        self.after: Callable[[int], Timeout] = partial(Timeout, env)
 
     def run(self, delay: int) -> None:
         """Process the events before the tick `delay` from now."""
@@ -41,11 +42,12 @@ class ScaledTimeline(Timeline):
         super().__init__(env)
         self._origin = env.now
         self._ticks_per_unit = unit_s * TICKS_PER_S
+        self.now, self.after = self._now, self._after
 
-    def now(self) -> int:
+    def _now(self) -> int:
         return round((self.env.now - self._origin) * self._ticks_per_unit)
 
-    def after(self, delay: int) -> Timeout:
+    def _after(self, delay: int) -> Timeout:
         least = math.ulp(self.env.now) if delay else 0  # late on a float's scale, a tick may round away
         return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, least))
 

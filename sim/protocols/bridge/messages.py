@@ -1,4 +1,8 @@
-"""What bridge nodes tell each other. A beam is an index into the sender's own `Dial`."""
+"""What bridge nodes tell each other. A beam is an index into the sender's own `Dial`.
+
+A node's balance is its power plus its sensitivity, in tenths of a dB. The difference of two balances is the
+difference between the margins of the two directions, so one frame tells a receiver both.
+"""
 
 from typing import NamedTuple
 
@@ -38,11 +42,17 @@ class Plan(NamedTuple):
 
 
 class Probe(NamedTuple):
-    """One step of a survey's sweep. `age_ms`, here and in `Hello`, is the time since the epoch began."""
+    """One step of a survey's sweep. `age_ms`, here and in `Hello`, is the time since the epoch began.
+
+    Only among unlike radios does it give the sender's `balance`, and the `beams` and `stride` of its dial.
+    """
 
     epoch: int
     age_ms: int
     beam: int
+    balance: int | None = None
+    beams: int | None = None
+    stride: int | None = None
 
 
 class Hello(NamedTuple):
@@ -53,6 +63,7 @@ class Hello(NamedTuple):
     known: int
     rank: tuple[int, ...]
     holding: bool
+    balance: int | None = None
 
 
 class Reply(NamedTuple):

@@ -1,6 +1,7 @@
 """The life of a bridge node: announce an epoch, survey, meet the neighbours, hold the agreed beam."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -9,10 +10,11 @@ from beamforming import Antenna
 from sim.engine.frames import Frame
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio, Steps
+from sim.protocols.bridge.dial import dial_of
 from sim.protocols.bridge.epoch import Epoch
 from sim.protocols.bridge.messages import Hello, Plan, Probe, Reply
 from sim.protocols.bridge.planner import make_plan
-from sim.protocols.bridge.survey import Survey, dial_of
+from sim.protocols.bridge.survey import Survey
 
 _ANNOUNCEMENTS = 6
 
@@ -44,6 +46,9 @@ class Bridge(Protocol):
         refresh_s: float | None = Field(
             default=None, gt=0, description="survey again after holding for this long"
         )
+        lobes: int | None = Field(
+            default=None, ge=1, le=3600, description="for unlike radios: the most lobes that any antenna has"
+        )
 
     #: A moving network needs a quicker timetable, at the price of more collisions.
     changing_defaults: ClassVar[dict[str, Any]] = {"probe_period_s": 0.25, "meeting_s": 0.025, "patience": 70}
@@ -51,17 +56,26 @@ class Bridge(Protocol):
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)
         self.epoch = Epoch(1, radio.now_s)
-        self.survey = Survey(radio)
+        self.dial = dial_of(radio.antenna)
+        self.survey = Survey(radio, self.dial)
         self.partner: int | None = None
         #: For each neighbour that the plan relies on, when its silence means that the link is broken.
         self.deadlines_s: dict[int, float] = {}
         self._survey_s = self.survey_s(params, radio.antenna)
         self._patience_s = params.patience * params.meeting_s
+        self._balance = round(10 * (radio.tx_power_dbm + radio.sensitivity_dbm))
+        #: What frames say of this radio. Among like radios there is no need, and nothing takes no bytes.
+        self._sheet = (self._balance, len(self.dial.beams_deg), self.dial.stride) if params.lobes else ()
+
+    @classmethod
+    def mixed_defaults(cls, antennas: Sequence[Antenna]) -> dict[str, Any]:
+        """All keep to the timetable of the narrowest beam."""
+        return {"lobes": max(dial_of(antenna).lobes for antenna in antennas)}
 
     @staticmethod
     def survey_s(params: Any, antenna: Antenna) -> float:
         """The passes, and two periods for the nodes that began late."""
-        return (params.passes * dial_of(antenna).lobes + 2) * params.probe_period_s
+        return (params.passes * (params.lobes or dial_of(antenna).lobes) + 2) * params.probe_period_s
 
     @classmethod
     def duration_s(cls, params: Any, antenna: Antenna) -> float:
@@ -82,7 +96,8 @@ class Bridge(Protocol):
             radio.send(self._hello())
             yield radio.sleep(radio.random.uniform(0, params.meeting_s))
         if epoch.surveys:
-            yield from self.survey.run(params.passes, params.probe_period_s, self._probe)
+            lobes = params.lobes or self.dial.lobes
+            yield from self.survey.run(params.passes, lobes, params.probe_period_s, self._probe)
             yield radio.sleep(max(self._survey_s - self._age_s(), 0))
             self.survey.complete = True
         epoch.learn(Reply(epoch.number, (self.survey.record(),), None), radio.id, radio.now_s)
@@ -101,7 +116,7 @@ class Bridge(Protocol):
             waited = (radio.now_s - epoch.news_s) / self._patience_s
             leads = not epoch.known & (1 << me) - 1 and len(epoch.records) > planned
             if (leads and (epoch.whole or waited >= 1)) or (waited >= 3 and not epoch.plan):
-                beams, planned = len(dial_of(radio.antenna).beams_deg), len(epoch.records)
+                beams, planned = len(self.dial.beams_deg), len(epoch.records)
                 plan = make_plan(epoch.records, beams, me, self.params.effort, radio.random)
                 epoch.learn(Reply(epoch.number, (), plan), me, radio.now_s)
             elif epoch.plan and waited >= 1:
@@ -118,7 +133,8 @@ class Bridge(Protocol):
         """Keep the planned beam until there is a better plan, or a link of the plan's forest falls silent."""
         radio, params, me = self.radio, self.params, self.radio.id
         epoch.holding, self.partner, since_s = True, None, radio.now_s
-        radio.steer(dial_of(radio.antenna).beams_deg[plan.beams[plan.nodes.index(me)]])
+        beam = plan.beams[plan.nodes.index(me)]  # beyond the dial only if the plan knows no link of this node
+        radio.steer(self.dial.beams_deg[beam % len(self.dial.beams_deg)])
         parents = dict(zip(plan.nodes, plan.parents, strict=True))
         relays = {node for node, parent in parents.items() if parent == me and node in plan.parents}
         self.deadlines_s = dict.fromkeys((relays | {parents[me]}) - {me}, since_s + 3 * self._patience_s)
@@ -136,17 +152,21 @@ class Bridge(Protocol):
                 self._begin(epoch.number, survey=True)
 
     def on_frame(self, frame: Frame) -> None:
-        message = frame.payload
+        message, margin_db = frame.payload, frame.power_dbm - self.radio.sensitivity_dbm
         if isinstance(message, (Probe, Hello)):
+            if message.balance is not None:  # a link is as good as its weaker direction
+                margin_db -= max(message.balance - self._balance, 0) / 10
+                if margin_db < 0:
+                    return
             self._keep_step(message.epoch, message.age_ms / 1000)
         elif not isinstance(message, Reply):
             return
         if message.epoch != self.epoch.number:
             return
-        margin_db = frame.power_dbm - self.radio.sensitivity_dbm - self.params.margin_db
+        margin_db -= self.params.margin_db
         if isinstance(message, Probe):
             if margin_db >= 0:
-                self.survey.note(frame.sender, message.beam, margin_db)
+                self.survey.note(frame.sender, message, margin_db)
         elif isinstance(message, Reply):
             self.epoch.learn(message, self.radio.id, self.radio.now_s)
         else:
@@ -186,15 +206,17 @@ class Bridge(Protocol):
     def _join(self, number: int, age_s: float) -> None:
         self.epoch = Epoch(number, self.radio.now_s - age_s)
         if self.epoch.surveys:
-            self.survey = Survey(self.radio)
+            self.survey = Survey(self.radio, self.dial)
 
     def _age_s(self) -> float:
         return self.radio.now_s - self.epoch.began_s
 
     def _probe(self, beam: int) -> Probe:
-        return Probe(self.epoch.number, int(1000 * self._age_s()), beam)
+        return Probe(self.epoch.number, int(1000 * self._age_s()), beam, *self._sheet)
 
     def _hello(self) -> Hello:
         epoch = self.epoch
         known = 0 if epoch.holding else epoch.known
-        return Hello(epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding)
+        return Hello(
+            epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding, *self._sheet[:1]
+        )

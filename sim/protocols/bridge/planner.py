@@ -61,12 +61,13 @@ class _View:
             if sighting.neighbour in index
         }
         self.possible = [0] * count
-        covered = [[0] * beams for _ in ids]
+        covered = [[0] * beams for _ in ids]  # a node with a finer dial gets more as they are met
         for (node, other), sighting in sightings.items():
             if (other, node) in sightings:
                 self.possible[node] |= 1 << other
                 for tier, runs in enumerate((sighting.best, sighting.good, sighting.usable)):
                     for first, length in zip(runs[::2], runs[1::2], strict=True):
+                        covered[node] += [0] * (first + length - len(covered[node]))
                         for beam in range(first, first + length):
                             covered[node][beam] |= 1 << tier * count + other
         self.options = [_maximal(by_beam) for by_beam in covered]

@@ -10,7 +10,9 @@ from sim.engine.settings import EngineSettings
 from sim.protocols.bridge import Bridge
 from sim.protocols.fixed import Omnidirectional, Rdb
 from sim.protocols.mndb import Mndb
-from sim.protocols.parts import NeighbourTable, beacons, sweep
+from sim.protocols.parts import NeighbourTable, Slots, beacons, sectors, sweep
+from sim.protocols.sector_sweep import SectorSweep
+from sim.protocols.slotted import RandomDiscovery, Scan
 from sim.protocols.tndb import Tndb
 from sim.settings import Settings
 from sim.studies import open_study, run_study
@@ -26,12 +28,17 @@ __all__ = [
     "Protocol",
     "ProtocolError",
     "Radio",
+    "RandomDiscovery",
     "Rdb",
+    "Scan",
+    "SectorSweep",
     "Settings",
+    "Slots",
     "Tndb",
     "beacons",
     "compare",
     "open_study",
     "run_study",
+    "sectors",
     "sweep",
 ]

@@ -17,6 +17,8 @@ from sim.engine.protocol import Protocol, check_protocol
 from sim.protocols.bridge import Bridge
 from sim.protocols.fixed import Omnidirectional, Rdb
 from sim.protocols.mndb import Mndb
+from sim.protocols.sector_sweep import SectorSweep
+from sim.protocols.slotted import RandomDiscovery, Scan
 from sim.protocols.tndb import Tndb
 
 BUILT_IN: dict[str, type[Protocol]] = {
@@ -25,6 +27,9 @@ BUILT_IN: dict[str, type[Protocol]] = {
     "mndb": Mndb,
     "tndb": Tndb,
     "bridge": Bridge,
+    "random-discovery": RandomDiscovery,
+    "scan": Scan,
+    "sector-sweep": SectorSweep,
 }
 ENTRY_POINT_GROUP = "beamgap.protocols"
 

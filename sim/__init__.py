@@ -7,6 +7,7 @@ from sim.engine.network import Network
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio
 from sim.engine.settings import EngineSettings
+from sim.notebook import draw_network
 from sim.protocols.bridge import Bridge
 from sim.protocols.fixed import Omnidirectional, Rdb
 from sim.protocols.mndb import Mndb
@@ -14,8 +15,9 @@ from sim.protocols.parts import NeighbourTable, Slots, beacons, sectors, sweep
 from sim.protocols.sector_sweep import SectorSweep
 from sim.protocols.slotted import RandomDiscovery, Scan
 from sim.protocols.tndb import Tndb
+from sim.results import Result, Study
 from sim.settings import Settings
-from sim.studies import open_study, run_study
+from sim.studies import flat_rows, open_study, run_study
 
 __all__ = [
     "Bridge",
@@ -30,13 +32,17 @@ __all__ = [
     "Radio",
     "RandomDiscovery",
     "Rdb",
+    "Result",
     "Scan",
     "SectorSweep",
     "Settings",
     "Slots",
+    "Study",
     "Tndb",
     "beacons",
     "compare",
+    "draw_network",
+    "flat_rows",
     "open_study",
     "run_study",
     "sectors",

@@ -231,12 +231,14 @@ class Network:
             (self.switch_on if switch.on else self.switch_off)(switch.node)
 
     def _follow_movement(self) -> Steps:
-        current = self.scenario.start
-        while self.scenario.movement is not None:
+        scenario, current = self.scenario, self.scenario.start
+        while scenario.movement is not None:
             yield self._timeline.after(ticks(self._settings.movement_step_s))
-            positions_m = self.scenario.movement.positions_m(self.now_s)
-            if not np.array_equal(positions_m, current.positions_m):
-                current = replace(current, positions_m=positions_m)
+            moved = {"positions_m": scenario.movement.positions_m(self.now_s)}
+            if scenario.heights_m is not None:
+                moved["heights_m"] = scenario.heights_m(self.now_s)
+            if not all(np.array_equal(now, getattr(current, name)) for name, now in moved.items()):
+                current = replace(current, off=frozenset(), **moved)  # type: ignore[arg-type]
                 self._medium.move(current)
 
     def _emit(self, tick: int, node: int, event: str, details: dict[str, Any]) -> None:

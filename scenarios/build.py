@@ -18,7 +18,8 @@ from scenarios.movement import RandomWaypoint, Waypoints
 from scenarios.radios import Antennas, Own, build_radios, require_file
 from scenarios.scenario import Movement, Scenario
 from scenarios.schedule import build_schedule, node_named, while_present
-from scenarios.settings import BUILT_IN_ANTENNAS, GROUP_KEYS, RANDOM_WAYPOINT, ScenarioSettings
+from scenarios.settings import BUILT_IN_ANTENNAS, RANDOM_WAYPOINT, ScenarioSettings
+from scenarios.settings.network import GROUP_KEYS
 from scenarios.unused import warn_of_unused, warn_of_unused_radio_settings
 
 

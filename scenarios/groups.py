@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from beamforming import InputError
 from scenarios.schedule import node_named
-from scenarios.settings import Group
+from scenarios.settings.network import Group
 
 
 def members(groups: Sequence[Group], ids: Sequence[str]) -> list[list[int]]:

@@ -20,7 +20,8 @@ from beamforming.angles import offset_deg
 from beamforming.antennas.base import STEPS_PER_BEAMWIDTH
 from beamforming.errors import InputError, warn
 from scenarios.layout import Layout
-from scenarios.settings import BUILT_IN_ANTENNAS, AntennaSettings, NodeSettings, ScenarioSettings
+from scenarios.settings import BUILT_IN_ANTENNAS, AntennaSettings, ScenarioSettings
+from scenarios.settings.radio import NodeSettings
 
 _MOUNT = "heading_deg azimuth_deg scan_deg tilt_deg"
 _STEERED = f"directions {_MOUNT}"

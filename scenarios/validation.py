@@ -1,6 +1,7 @@
 """The base of every group of settings: frozen, typed, and refusing bad values by name."""
 
 import difflib
+import os
 import re
 from typing import Any
 
@@ -51,3 +52,15 @@ class Validated(BaseModel):
             close = difflib.get_close_matches(name, cls.model_fields, n=1)
             return f"unknown setting {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
         return f"{cls._label(name)} = {first['input']!r}: {reason}"
+
+
+def name_or_path(value: Any, names: tuple[str, ...] = ()) -> Any:
+    """One of `names`, in any letter case, or else a path as text."""
+    if isinstance(value, str) and (name := value.strip().lower().replace("_", "-")) in names:
+        return name
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def as_text(value: Any) -> Any:
+    """A whole number as the text of an id or a column. Anything else stays as it is."""
+    return str(value) if type(value) is int else value

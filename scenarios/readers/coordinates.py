@@ -13,7 +13,7 @@ from scenarios.readers import columns, degrees, grids, pairs
 from scenarios.readers.columns import METRES_PER_UNIT
 from scenarios.readers.numbers import is_numeric, parse_degrees, shown
 from scenarios.readers.table import Table
-from scenarios.settings import PositionSettings, ScenarioSettings
+from scenarios.settings import PositionSettings
 
 #: Names of columns that may change what the coordinates mean.
 _QUALIFIER = (
@@ -58,9 +58,9 @@ def holds_coordinates(cells: list[str]) -> bool:
             parse_degrees(cell, "point", sides) is not None for sides in ("NS", "EW")
         )
 
-    return len(list(islice(filter(is_angle, cells), 2))) == 2 or any(
-        cell[:1] in "([PpSs" and pairs.is_pair(cell) for cell in cells
-    )
+    if len(cells) == 1:  # a pair alone in its row is two columns, under another separator
+        return pairs.is_pair(cells[0]) and "POINT" in cells[0].upper()
+    return len(list(islice(filter(is_angle, cells), 2))) == 2 or any(map(pairs.is_pair, cells))
 
 
 def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points, set[int]]:
@@ -145,6 +145,7 @@ def _lengths(
     with np.errstate(over="ignore"):
         values = written * scale
     per_unit = float(scale[0, 0]) if known else None
+    raw, raw_unit = (written, per_unit) if (scale == scale[0, 0]).all() else (values.copy(), 1.0)
 
     systems, more = grids.row_systems(table, values, crs)
     used |= more
@@ -152,7 +153,7 @@ def _lengths(
         for name in sorted(set(systems) - {""}):
             rows = np.array(systems) == name
             crs = grids.system(name, table.where(int(rows.argmax())))
-            values[rows] = grids.to_degrees(values[rows], crs, table.path, 1.0 if known else None)
+            values[rows] = grids.to_degrees(raw[rows], crs, table.path, raw_unit)
         return Points(values, "degrees", written, per_unit, crs if len(set(systems)) == 1 else None), used
     placed = written[~np.isnan(written).any(axis=1)]
     if crs:
@@ -160,7 +161,7 @@ def _lengths(
             raise InputError(
                 f"{table.where()}: these are degrees, but --crs {settings.crs} is a map grid; leave it out"
             )
-        values = grids.to_degrees(values, crs, table.path, 1.0 if known else None)
+        values = grids.to_degrees(raw, crs, table.path, raw_unit)
         return Points(values, "degrees", written, per_unit, crs), used
     is_wkt = [table.names[column] for column in axes] == pairs.WKT_NAMES
     if is_wkt and not known and len(placed) and could_be_degrees(placed):
@@ -180,8 +181,12 @@ def _name_unused(table: Table, used: set[int], angular: bool, settings: Position
     names = table.names
     found = columns.fitting(names, _QUALIFIER if angular else f"{_QUALIFIER}|{_UNIT_COLUMN}|zon[ea]")
     found = [i for i in found if not (angular and all(map(_LIKE_WGS84.fullmatch, table.column(i))))]
+    # The same angles may be given again in other columns, with degrees of their own.
+    again = {degrees.meaning(name) for i, name in enumerate(names) if i not in used}
     for i, name in enumerate(names):
         axis, part = degrees.meaning(name)
+        if (axis, "degrees") in again and axis:
+            continue
         if (angular and axis and part in ("minutes", "seconds", "side")) or columns.fitting([name], "ns|ew"):
             found.append(i)
     if angular:
@@ -241,55 +246,6 @@ def _choose_axes(table: Table, settings: PositionSettings, crs: Any) -> tuple[in
     if columns.matching([names[x]], "latitude") or columns.matching([names[y]], "longitude"):
         raise InputError(f"{where}: --x-column must be the longitude, and --y-column the latitude")
     return x, y
-
-
-def read_heights(table: Table, used: set[int], settings: ScenarioSettings) -> Floats | None:
-    """With `--heights`, the height column in metres, or the sum of those that `--z-column` joins with "+"."""
-    names = table.names
-    found = [
-        column
-        for column in columns.matching(names, "z")
-        if column not in used and columns.unit_of(names[column]) in (None, *METRES_PER_UNIT)
-    ]
-    if not settings.heights:
-        for column in found[:1]:
-            what = (
-                "the z coordinates are"
-                if names[column] == Z_COORDINATES
-                else f"the column {shown(names[column])} is"
-            )
-            warn(f"{table.path}: {what} ignored without --heights")
-        return None
-    if wanted := settings.z_column:
-        found = [
-            table.chosen("--z-column", part)
-            for part in ([wanted] if columns.named(names, wanted) else wanted.split("+"))
-        ]
-    elif not found:
-        raise InputError(
-            f"{table.where()}: --heights finds no heights among {columns.listed(names)}; give --z-column"
-        )
-    else:
-        filled = {
-            tuple(cells): column for column in found if any(map(is_numeric, cells := table.column(column)))
-        }
-        found = [
-            table.only(list(filled.values()) or found[:1], "--z-column, or add them as in --z-column A+B")
-        ]
-    # A height with no unit of its own has that of x and y, if they are lengths.
-    shared = [settings.units, *(columns.unit_of(names[column]) for column in sorted(used))]
-    default = next((unit for unit in shared if unit in ("feet", "us-feet", "cm", "mm")), "metres")
-    units = [columns.unit_of(names[column]) or default for column in found]
-    if default != "metres" and not all(columns.unit_of(names[column]) for column in found):
-        warn(
-            f"{table.where()}: the heights are read in {default}, like x and y; "
-            "a name such as z_m says otherwise"
-        )
-    return table.numbers(found, settings.decimal) @ [METRES_PER_UNIT.get(unit, 1.0) for unit in units]
-
-
-#: The column that holds the third coordinate of a file's geometries.
-Z_COORDINATES = "z coordinates"
 
 
 def looks_like_degrees(points: Floats) -> bool:

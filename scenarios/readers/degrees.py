@@ -77,7 +77,8 @@ def degree_columns(names: Sequence[str], axis: str, loosely: bool = False) -> li
             if name and meanings[i][0] == axis and "name" not in name.lower()
         ]
     else:
-        found = columns.matching(whole, axis) or columns.matching(names, axis)
+        split = [i for i, found in enumerate(meanings) if found == (axis, "degrees")]
+        found = columns.matching(whole, axis) or split or columns.matching(names, axis)
     if (axis, "minutes") in meanings:  # a table may have the degrees both in one column and in several
         return [i for i in found if meanings[i][1] != "degrees" or "dec" in names[i].lower()] or found
     return found
@@ -100,7 +101,7 @@ def read_angles(table: Table, axes: tuple[int, int], decimal: str, stated: bool)
     `stated` says that the user gave the units, and so means whole degrees to be taken as they are.
     """
     angles = table.numbers(axes, decimal, ("EW", "NS"))
-    used = set(axes)
+    used, after = set(axes), []
     whole = not np.nan_to_num(angles % 1).any()
     for values, column, axis in zip(angles.T, axes, _AXES, strict=True):
         last = column
@@ -112,7 +113,11 @@ def read_angles(table: Table, axes: tuple[int, int], decimal: str, stated: bool)
                 values += np.copysign(_sixtieths(table, found, decimal) / share, values)
                 used.add(last := found)
                 whole = False
-        used |= _apply_side(table, axis, values, (column - 1, last + 1), used)
+        after.append(last + 1)
+    for values, axis, side in zip(angles.T, _AXES, _side_columns(table, after, used), strict=True):
+        if side is not None:
+            _apply_side(table, side, axis, values)
+            used.add(side)
     if whole and not stated:
         _refuse_unknown_parts(table, axes)
     return angles, used
@@ -141,37 +146,53 @@ def _sixtieths(table: Table, column: int, decimal: str) -> Floats:
     return values
 
 
-def _apply_side(table: Table, axis: str, values: Floats, beside: tuple[int, int], used: set[int]) -> set[int]:
-    """Give `values` the signs in the axis's hemisphere column, which is known by its name or its place."""
-    for column, name in enumerate(table.names):
-        of, part = meaning(name)
-        directs = of is None and re.search("dir|fac|orient|head|wind|side", name.lower())
-        if (
-            column in used
-            or of not in (None, axis)
-            or not (of or (part == "side" and not directs) or column in beside)
-        ):
-            continue
-        signs = signs_of(table.column(column), axis)
-        if signs is None:
-            if (of, part) == (axis, "side") and any(table.column(column)):
-                letters = "E or W" if axis == "longitude" else "N or S"
-                raise InputError(
-                    f"{table.where()}: the column {shown(name)} should hold {letters} in every row"
-                )
-            continue
-        if directs and column != beside[1]:
-            continue
-        for row in np.flatnonzero((signs > 0) & (values < 0))[:1]:
-            cell = shown(table.rows[row].cells[column])
-            raise InputError(f"{table.where(row)}: the {axis} is negative, but {shown(name)} is {cell}")
-        if (signs < 0).any() and len(bare := np.flatnonzero((signs == 0) & (values > 0))):
-            raise InputError(f"{table.where(bare[0])}: {shown(name)} is empty, so the {axis} has no sign")
-        if directs and (signs < 0).any():
-            warn(f"{table.where()}: {shown(name)} is read as the {axis}'s hemisphere; if it is not, move it")
-        values[signs < 0] = -np.abs(values[signs < 0])
-        return {column}
-    return set()
+def _side_columns(table: Table, after: list[int], used: set[int]) -> list[int | None]:
+    """Each axis's hemisphere column. It is named as one, or else both axes have a column of their letters.
+
+    A direction may be that of an antenna or a road, so it must also come right `after` its angle.
+    """
+    names = table.names
+    named: list[int | None] = []
+    others: list[int | None] = []
+    for axis, next_column in zip(_AXES, after, strict=True):
+        sure, likely = [], []
+        for column in sorted(set(range(len(names))) - used):
+            of, part = meaning(names[column])
+            directs = re.search("dir|fac|orient|head|wind|side", names[column].lower())
+            if signs_of(table.column(column), axis) is None:
+                if (of, part) == (axis, "side") and any(table.column(column)):
+                    letters = "E or W" if axis == "longitude" else "N or S"
+                    raise InputError(
+                        f"{table.where()}: {shown(names[column])} should hold {letters} in every row"
+                    )
+            elif of == axis or (part == "side" and not directs):
+                sure.append(column)
+            elif column == next_column or not directs:
+                likely.append(column)
+        named.append(sure[0] if sure else None)
+        others.append(next_column if next_column in likely else likely[0] if likely else None)
+    found = [other if column is None else column for column, other in zip(named, others, strict=True)]
+    if None not in found:
+        return found
+    for column in [column for column in found if column is not None and column not in named]:
+        if any(cell[:1].upper() in ("S", "W") for cell in table.column(column)):
+            warn(
+                f"{table.where()}: {shown(names[column])} is not read as a hemisphere; if it is one, "
+                "name it ns or ew"
+            )
+    return named
+
+
+def _apply_side(table: Table, column: int, axis: str, values: Floats) -> None:
+    """Give `values` the signs of the hemispheres in `column`."""
+    name, signs = shown(table.names[column]), signs_of(table.column(column), axis)
+    assert signs is not None
+    for row in np.flatnonzero((signs > 0) & (values < 0))[:1]:
+        cell = shown(table.rows[row].cells[column])
+        raise InputError(f"{table.where(row)}: the {axis} is negative, but {name} is {cell}")
+    if (signs < 0).any() and len(bare := np.flatnonzero((signs == 0) & (values > 0))):
+        raise InputError(f"{table.where(bare[0])}: {name} is empty, so the {axis} has no sign")
+    values[signs < 0] = -np.abs(values[signs < 0])
 
 
 def _refuse_unknown_parts(table: Table, axes: tuple[int, int]) -> None:
@@ -182,7 +203,7 @@ def _refuse_unknown_parts(table: Table, axes: tuple[int, int]) -> None:
     if len(following) == 2 and cells and all(value is not None and 0 <= value <= 60 for value in minutes):
         raise InputError(
             f"{table.where()}: the degrees are whole, and "
-            f"{columns.listed([table.names[i] for i in following])} may be their minutes. If so, "
+            f"{columns.listed([table.names[i] for i in sorted(following)])} may be their minutes. If so, "
             "name the columns lon_min, lon_sec, lat_min and lat_sec; if not, give --units degrees"
         )
 

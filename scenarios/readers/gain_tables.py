@@ -124,7 +124,7 @@ def _angles_deg(table: Table, name: str, angles: Floats, given: str) -> Floats:
 
 def _kind(table: Table, names: list[str], cuts: list[Cut]) -> str:
     """What the values are, by the columns' names or else by the only reading that fits them."""
-    words = [word for name in names for word in columns.fine_words(name)]
+    words = [word for name in names for word in columns.words(name) + columns.fine_words(name)]
     values = np.concatenate([values for _, values in cuts])
     low, high = values.min(), values.max()
     in_db = any(word.startswith("db") for word in words)

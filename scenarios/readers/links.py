@@ -57,6 +57,11 @@ def read_links(path: str, ids: Sequence[str], settings: ScenarioSettings) -> Pai
     table = read_table(source, wanted)
     if not table.header and len(table.names) == 2:
         table = table.named(["a", "b"])
+    elif all(name in nodes for name in table.names) and table.names not in [row.cells for row in table.rows]:
+        warn(
+            f"{table.where()}: read as the header, though it names two nodes; if it is a link, "
+            "add a line from,to"
+        )
     ends = _ends(table.names)
     if not ends:
         raise InputError(f"{table.where()}: expected a header such as a,b,loss_db, with {wanted.expected}")

@@ -9,7 +9,7 @@ from beamforming.errors import InputError, warn
 from scenarios.readers import columns
 from scenarios.readers.numbers import is_missing, shown
 from scenarios.readers.table import Row, Table
-from scenarios.settings import NodeSettings, node_setting, node_values
+from scenarios.settings.radio import NodeSettings, node_setting, node_values
 from scenarios.validation import flag
 
 #: What else a planner may call a radio's settings.

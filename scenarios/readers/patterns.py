@@ -15,19 +15,14 @@ from scenarios.readers import columns
 from scenarios.readers.cuts import RIPPLE_DB, WIDEST_GAP_DEG, Cut, Pattern, gaps_deg
 from scenarios.readers.formats import identify, is_plain_archive
 from scenarios.readers.gain_tables import WANTED, table_patterns
-from scenarios.readers.numbers import is_numeric, number, shown
+from scenarios.readers.gains import in_dbi
 from scenarios.readers.source import Source
 from scenarios.settings import AntennaSettings
-
-DIPOLE_DBI = 2.15
 
 #: A channel this far from the file's frequency, as a share of it, draws a warning.
 FREQUENCY_TOLERANCE = 0.2
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-
-#: A linear value of 0 counts as this.
-_LEAST_LINEAR = 1e-6
 
 
 def read_pattern(
@@ -36,10 +31,7 @@ def read_pattern(
     """The antenna in a file. One pattern is turned, if need be, so that its peak lies along the beam."""
     patterns = _patterns(Source.read(path, PATTERN_FILE_MB, quiet=True), settings)
     patterns, switched = _choose(path, patterns, settings.pattern)
-    cuts = [_in_dbi(pattern, settings, switched) for pattern in patterns]
-    if settings.peak_gain_dbi is not None and _kind(patterns[0], settings) in ("dbi", "dbd", "level"):
-        shift_db = settings.peak_gain_dbi - max(gains_dbi.max() for gains_dbi, _ in cuts)
-        cuts = [(gains_dbi + shift_db, vertical) for gains_dbi, vertical in cuts]
+    cuts = in_dbi(patterns, settings, switched, heights)
     if "frequency" in patterns[0].keywords:
         _check_frequency(*patterns[0].keywords["frequency"], frequency_hz)
     if heights:
@@ -59,7 +51,7 @@ def read_pattern(
         beams.append(
             Tabulated(
                 tuple(angles_deg),
-                tuple(gains_dbi[order] + (_tilt_loss_db(pattern, settings, vertical) if heights else 0.0)),
+                tuple(gains_dbi[order]),
                 pattern.name or Path(path).stem,
                 elevations_deg=tuple(elevations_deg),
                 vertical_db=tuple(vertical_db),
@@ -120,81 +112,6 @@ def _choose(path: str, patterns: list[Pattern], wanted: str | None) -> tuple[lis
     return patterns, False
 
 
-def _kind(pattern: Pattern, settings: AntennaSettings) -> str:
-    return pattern.values if settings.pattern_values == "auto" else settings.pattern_values
-
-
-def _in_dbi(pattern: Pattern, settings: AntennaSettings, is_beam: bool) -> tuple[Floats, Cut | None]:
-    """The horizontal cut's gains, and the vertical cut in dB below its own peak."""
-    kind, values, where = _kind(pattern, settings), pattern.horizontal[1], pattern.where
-    span = f"the values run from {values.min():g} to {values.max():g}"
-    advice = "say what they are with --pattern-values attenuation, relative or dbi"
-    sign = -1 if kind == "attenuation" else 1
-    if kind in ("field", "power") and (values.min() < 0 or values.max() <= 0):
-        raise InputError(f"{where}: {span}, so they are no linear {kind}; {advice}")
-
-    def in_db(values: Floats) -> Floats:
-        if kind in ("field", "power"):
-            return (20 if kind == "field" else 10) * np.log10(np.maximum(values, _LEAST_LINEAR))
-        return sign * values
-
-    if kind in ("dbi", "dbd", "level"):
-        if kind == "level" and settings.peak_gain_dbi is None:
-            _stated_peak_dbi(pattern)
-        gains_dbi = values + DIPOLE_DBI * (kind == "dbd")
-    else:
-        if kind in ("field", "power") and not is_beam:
-            values = values / values.max()
-        relative_db = in_db(values)
-        flipped = relative_db.max() > RIPPLE_DB
-        if flipped and (
-            settings.pattern_values != "auto" or abs(relative_db.min()) > RIPPLE_DB or relative_db.max() <= 1
-        ):
-            raise InputError(f"{where}: {span}, so some would lie above the peak; {advice}")
-        if flipped:
-            sign, relative_db = -sign, -relative_db
-        if settings.pattern_values == "auto" and sign < 0 and not is_beam and _may_be_gains(pattern):
-            raise InputError(
-                f"{where}: {span}, with the highest ahead, so they may be gains and not attenuations; "
-                "give --pattern-values dbi, or --pattern-values attenuation if the antenna points backwards"
-            )
-        if flipped:
-            warn(
-                f"{where}: {span}, against the format's sign; "
-                "read as dB below the peak (see --pattern-values)"
-            )
-        if relative_db.max() < -1 and not is_beam:
-            warn(
-                f"{where}: the horizontal cut stays {-relative_db.max():g} dB below the peak gain, "
-                "as with a tilt"
-            )
-        peak_dbi = _stated_peak_dbi(pattern) if settings.peak_gain_dbi is None else settings.peak_gain_dbi
-        gains_dbi = peak_dbi + relative_db
-    if pattern.vertical is None:
-        return gains_dbi, None
-    vertical_db = in_db(pattern.vertical[1])
-    return gains_dbi, (pattern.vertical[0], vertical_db - vertical_db.max())
-
-
-def _may_be_gains(pattern: Pattern) -> bool:
-    """Whether values meant as attenuations peak ahead, and either at the stated gain or in a narrow lobe."""
-    angles_deg, values = pattern.horizontal
-    top = values.max()
-    if top <= 1 or np.interp(0.0, angles_deg, values, period=360) < top - RIPPLE_DB:
-        return False
-    stated = re.search(r"\d+(?:[.,]\d+)?", pattern.keywords.get("gain", ("", ""))[1])
-    figure = float(stated[0].replace(",", ".")) if stated else np.inf
-    at_gain = min(abs(top - figure), abs(top - figure - DIPOLE_DBI)) <= RIPPLE_DB
-    return bool(at_gain or (np.ptp(values) > 3 and np.median(values) < (top + values.min()) / 2))
-
-
-def _tilt_loss_db(pattern: Pattern, settings: AntennaSettings, vertical: Cut | None) -> float:
-    """What a cut taken at the horizon has lost to the tilt, which the vertical cut would count again."""
-    if vertical is None or _kind(pattern, settings) not in ("attenuation", "relative"):
-        return 0.0
-    return float(min(np.abs(pattern.horizontal[1]).min(), -np.interp(0.0, *vertical)))
-
-
 def _check_vertical(path: str, pattern: Pattern, vertical: Cut | None) -> None:
     if vertical is None:
         warn(
@@ -222,24 +139,6 @@ def _filled(path: str, angles_deg: Floats, gains_dbi: Floats, quiet: bool) -> tu
     edge_deg = min(float(np.median(steps_deg)), 10.0)
     added_deg = np.concatenate((ordered_deg[wide] + edge_deg, ordered_deg[wide] + steps_deg[wide] - edge_deg))
     return np.append(angles_deg, added_deg), np.append(gains_dbi, np.full(len(added_deg), gains_dbi.min()))
-
-
-def _stated_peak_dbi(pattern: Pattern) -> float:
-    where, text = pattern.keywords.get("gain", (pattern.where, ""))
-    if not text:
-        raise InputError(
-            f"{where}: the file gives no peak gain; take it from the data sheet: --peak-gain DBI"
-        )
-    units = re.findall("db[id]", text.lower())
-    figure = re.sub(r"[(\[]?db[id]?[)\]]?", " ", text, flags=re.IGNORECASE).strip(" \t,;:=")
-    if len(units) > 1 or not is_numeric(figure):
-        raise InputError(f"{where}: expected a gain such as 15 dBi, not {shown(text)}; or give --peak-gain")
-    gain = number(figure, where, 100)
-    if not units:
-        warn(
-            f"{where}: the gain is in neither dBi nor dBd, so read as dBd; for dBi give --peak-gain {gain:g}"
-        )
-    return gain if units == ["dbi"] else gain + DIPOLE_DBI
 
 
 def _check_frequency(where: str, text: str, channel_hz: float) -> None:

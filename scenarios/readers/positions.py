@@ -7,15 +7,14 @@ from scenarios.layout import Layout
 from scenarios.limits import MAX_NODES, POSITIONS_FILE_MB
 from scenarios.readers import columns, degrees, grids, pairs
 from scenarios.readers.coordinates import (
-    Z_COORDINATES,
     Points,
     holds_coordinates,
     names_coordinates,
-    read_heights,
     read_points,
 )
 from scenarios.readers.features import Feature, Features
 from scenarios.readers.formats import identify
+from scenarios.readers.heights import Z_COORDINATES, read_heights
 from scenarios.readers.numbers import is_numeric, shown
 from scenarios.readers.sites import check_count, placed_rows, to_plane
 from scenarios.readers.source import Source

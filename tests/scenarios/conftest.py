@@ -24,3 +24,17 @@ def load(tmp_path_factory):
         return build_scenario(ScenarioSettings(**{kind: path}, **settings))
 
     return load
+
+
+@pytest.fixture
+def network(tmp_path):
+    """Build a scenario from the contents of its positions, links and obstacles, and other settings."""
+
+    def network(positions=None, links=None, obstacles=None, **settings):
+        for name, content in {"positions": positions, "links": links, "obstacles": obstacles}.items():
+            if content is not None:
+                settings[name] = tmp_path / name
+                settings[name].write_bytes(content.encode() if isinstance(content, str) else content)
+        return build_scenario(ScenarioSettings(**settings))
+
+    return network

@@ -90,8 +90,12 @@ def _body(
     for row in _rows(path, text, delimiter, first_line):
         if all(map(_EMPTY.fullmatch, row.cells)):
             continue
-        if header and _as_header(row, delimiter).cells == header.cells:  # files joined end to end
-            continue
+        if (
+            header
+            and _as_header(row, delimiter).cells == header.cells
+            and not (len(row.cells) == 2 and wanted.is_data(row.cells))
+        ):
+            continue  # files joined end to end
         if not row.cells[0].startswith(_COMMENT):
             rows.append(row)
         elif wanted.is_data(row.cells) and (

@@ -18,9 +18,9 @@ def recognises(source: Source) -> bool:
         return len(rows[0]) >= 360
     lone = [cells[0] for cells in rows if len(cells) == 1]
     angles = [cell.partition(",")[0] for cell in lone if "," in cell]
-    return len(lone) * 2 > max(len(rows), source.text.count("\n") // 4) and (
-        not angles or len(set(angles)) < 0.9 * len(angles) or len(angles) * 2 < len(lone)
-    )
+    if len(angles) * 2 > len(lone) and (len(angles) < 100 or len(set(angles)) > 0.9 * len(angles)):
+        return False
+    return len(lone) * 2 > max(len(rows), source.text.count("\n") // 4)
 
 
 def patterns(source: Source) -> list[Pattern]:

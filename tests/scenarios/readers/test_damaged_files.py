@@ -11,8 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beamforming import InputError, InputWarning
+from tests.scenarios.readers.test_formats import KML, NETJSON
+from tests.scenarios.readers.test_obstacles import geojson
+from tests.scenarios.readers.test_pattern_formats import nsma
 from tests.scenarios.readers.test_patterns import radio_mobile
 from tests.scenarios.readers.test_positions import PLACES, collection, crs
+from tests.scenarios.readers.test_samples import fcd
 from tests.scenarios.readers.test_traces import BONNMOTION, NS2
 
 SAMPLES = [
@@ -27,6 +31,17 @@ SAMPLES = [
     ("antenna", radio_mobile(vertical=0)),
     ("mobility", NS2),
     ("mobility", BONNMOTION),
+    ("positions", "lat_d,lat_m,ns,lon,ew,zone\n47,18.6,N,8 30 36,E,32T\n47,19,N,8 31 2,E,32T"),
+    ("positions", "zone,x_ft,y_ft\n32U,723194,5331763\n33U,676806,5331763"),
+    ("positions", KML),
+    ("positions", json.dumps(NETJSON)),
+    ("antenna", "angle,a,b\n0,9,-3\n90,-3,9\n180,-9,\n270,0,-9"),
+    ("antenna", nsma()),
+    ("mobility", "id,time,lat,lon\na,2024-05-31T10:00:00,47.1,8.1\na,2024-05-31T10:00:09,47.2,8.1"),
+    ("mobility", fcd("a", "ab", "b")),
+    ("links", "a,b,loss_db,extra_loss_db\n0,1,80,\n1,0,82,\n2,3,,4"),
+    ("obstacles", 'wkt,loss_db\n"LINESTRING (0 0, 900 900)",3\n"POLYGON ((0 0, 9 0, 9 9, 0 0))",'),
+    ("obstacles", geojson("MultiPolygon", [[[[0, 0], [900, 0], [0, 900]]]] * 2, height_m=3)),
 ]
 DEBRIS = ["", "nan", "-inf", "1e999", "1e-320", "-1", "0", "9" * 5000, "null", "[]", "{}", "true", "\\ud800"]
 DEBRIS += [*"\n\t ,;\"'#.$(°²٣\0\x0c\x1c\x85\xa0\u2028", "x", "id", "lat", "Total", "HORIZONTAL"]

@@ -40,7 +40,7 @@ def build_scenario(settings: ScenarioSettings, files: Mapping[str, str] | None =
     warn_of_unused_radio_settings(settings, radios.built)
     off, switches = while_present(*build_schedule(layout.ids, settings.fail, settings.join), spans)
     nodes = {name: node for node, name in enumerate(layout.ids)} if settings.gateway else {}
-    climbs = settings.heights and isinstance(movement, Waypoints)
+    climb = movement.heights_m if isinstance(movement, Waypoints) and layout.heights_m is not None else None
     start = Snapshot(
         layout.positions_m,
         radios.antenna,
@@ -49,7 +49,7 @@ def build_scenario(settings: ScenarioSettings, files: Mapping[str, str] | None =
         off,
         antennas=radios.antennas,
         budgets=radios.budgets,
-        heights_m=_heights_m(settings, layout, members, climbs),
+        heights_m=_heights_m(settings, layout, members, climb is not None),
         gateways=frozenset(
             radios.gateways | {node_named(name, nodes, "--gateway") for name in settings.gateway}
         ),
@@ -57,8 +57,7 @@ def build_scenario(settings: ScenarioSettings, files: Mapping[str, str] | None =
         pointing_error_deg=settings.pointing_error_deg,
         **_surroundings(settings, layout),
     )
-    heights = movement.heights_m if climbs and isinstance(movement, Waypoints) else None
-    return Scenario(layout.ids, start, settings.seed, movement, switches, layout.projection, heights)
+    return Scenario(layout.ids, start, settings.seed, movement, switches, layout.projection, climb)
 
 
 def build_antenna(settings: ScenarioSettings) -> Antenna:
@@ -182,7 +181,9 @@ def _heights_m(
     if given and climbs:
         raise InputError("a group's height_m and the trace's z both give heights; keep one")
     if not given and layout.heights_m is None:
-        warn("--heights puts all generated nodes at 0 m; give groups of them a height_m")
+        warn(
+            "--heights puts all nodes at 0 m, since neither a file nor a group's height_m gives them another"
+        )
     heights_m = np.zeros(len(layout.ids)) if layout.heights_m is None else layout.heights_m.copy()
     for nodes, height_m in given:
         heights_m[nodes] = height_m

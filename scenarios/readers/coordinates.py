@@ -1,8 +1,7 @@
-"""Which of a table's columns place its rows, and in what units."""
+"""What a table's coordinates mean: their units, their map grid, and the columns that qualify them."""
 
 import re
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -10,8 +9,9 @@ import numpy as np
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
 from scenarios.readers import columns, degrees, grids, pairs
+from scenarios.readers.axes import choose_axes, named_as_angles, possible_axes
 from scenarios.readers.columns import METRES_PER_UNIT
-from scenarios.readers.numbers import is_numeric, parse_degrees, shown
+from scenarios.readers.numbers import shown
 from scenarios.readers.table import Table
 from scenarios.settings import PositionSettings
 
@@ -43,32 +43,12 @@ class Points:
         return replace(self, values=self.values[kept], written=self.written[kept])
 
 
-def names_coordinates(names: list[str], settings: PositionSettings) -> bool:
-    """Whether `names` are a header with coordinates. None is, if both are chosen by number."""
-    if all(wanted and wanted.isdigit() for wanted in (settings.x_column, settings.y_column)):
-        return False
-    return bool(_axes(names, settings))
-
-
-def holds_coordinates(cells: list[str]) -> bool:
-    """Whether a row has two numbers or angles, or a point in one cell."""
-
-    def is_angle(cell: str) -> bool:
-        return is_numeric(cell) or any(
-            parse_degrees(cell, "point", sides) is not None for sides in ("NS", "EW")
-        )
-
-    if len(cells) == 1:  # a pair alone in its row is two columns, under another separator
-        return pairs.is_pair(cells[0]) and "POINT" in cells[0].upper()
-    return len(list(islice(filter(is_angle, cells), 2))) == 2 or any(map(pairs.is_pair, cells))
-
-
 def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points, set[int]]:
     """The table less any row of units, its points, and the columns that made them."""
-    if not _axes(table.names, settings):
+    if not possible_axes(table.names, settings):
         table = pairs.split_pairs(table)
     crs = grids.system(settings.crs, "--crs") if settings.crs else None
-    axes = _choose_axes(table, settings, crs)
+    axes = choose_axes(table, settings, crs)
     stated = [columns.unit_of(table.names[column]) for column in axes]
     if len(table.rows) > 1 and all(columns.is_unit(table.rows[0].cells[column]) for column in axes):
         units, table = table.rows[0].cells, replace(table, rows=table.rows[1:])
@@ -86,7 +66,7 @@ def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points
     elif crs:
         angular = crs.is_geographic
     else:
-        angular = bool(form) or _named_as_angles(table.names, axes)
+        angular = bool(form) or named_as_angles(table.names, axes)
     if angular:
         points, used = _angles(table, axes, form, settings, crs)
     else:
@@ -95,13 +75,6 @@ def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points
         )
     _name_unused(table, used, angular, settings)
     return table, points, used
-
-
-def _named_as_angles(names: list[str], axes: tuple[int, int]) -> bool:
-    x, y = ([names[column]] for column in axes)
-    if columns.matching(x, "longitude") or columns.matching(y, "latitude"):
-        return True
-    return bool(degrees.degree_columns(x, "longitude", True) and degrees.degree_columns(y, "latitude", True))
 
 
 def _angles(
@@ -157,7 +130,7 @@ def _lengths(
         return Points(values, "degrees", written, per_unit, crs if len(set(systems)) == 1 else None), used
     placed = written[~np.isnan(written).any(axis=1)]
     if crs:
-        if _named_as_angles(table.names, axes) and degrees.on_earth(placed).all():
+        if named_as_angles(table.names, axes) and degrees.on_earth(placed).all():
             raise InputError(
                 f"{table.where()}: these are degrees, but --crs {settings.crs} is a map grid; leave it out"
             )
@@ -200,52 +173,6 @@ def _name_unused(table: Table, used: set[int], angular: bool, settings: Position
             f"{table.where()}: {columns.listed(unused)} may bear on the coordinates, "
             f"which are read as {reading}; say what they are with --units or --crs"
         )
-
-
-def _axes(names: list[str], settings: PositionSettings) -> dict[str, tuple[list[int], list[int]]]:
-    """The possible x and y columns, for each kind of coordinates that the names offer."""
-    found: dict[str, tuple[list[int], list[int]]] = {}
-    for kind, loosely in ("degrees", False), ("metres", False), ("degrees", True):
-        if loosely and found:
-            break
-        xs, ys = (
-            columns.named(names, wanted)
-            if wanted
-            else columns.matching(names, role)
-            if kind == "metres"
-            else degrees.degree_columns(names, axis, loosely)
-            for wanted, role, axis in (
-                (settings.x_column, "x", "longitude"),
-                (settings.y_column, "y", "latitude"),
-            )
-        )
-        if xs and ys and (xs != ys or settings.x_column or settings.y_column):
-            found[kind] = xs, ys
-    return found
-
-
-def _choose_axes(table: Table, settings: PositionSettings, crs: Any) -> tuple[int, int]:
-    names, where = table.names, table.where()
-    for flag, wanted in ("--x-column", settings.x_column), ("--y-column", settings.y_column):
-        if wanted:
-            table.chosen(flag, wanted)
-    found = _axes(names, settings)
-    if not found:
-        raise InputError(
-            f"{where}: no columns x and y, or longitude and latitude, among {columns.listed(names)}; "
-            "choose them by name or number with --x-column and --y-column. For degrees, x is the longitude: "
-            "add --units degrees"
-        )
-    planar = settings.units in METRES_PER_UNIT or bool(crs and crs.is_projected)
-    if settings.units == "auto" and not crs and len(found) == 2 and found["degrees"] != found["metres"]:
-        warn(f"{where}: using longitude and latitude; to use x and y instead, give --units metres")
-    xs, ys = found.get("metres" if planar else "degrees") or next(iter(found.values()))
-    x, y = table.only(xs, "--x-column"), table.only(ys, "--y-column")
-    if x == y:
-        raise InputError(f"{where}: --x-column and --y-column are both {shown(names[x])}")
-    if columns.matching([names[x]], "latitude") or columns.matching([names[y]], "longitude"):
-        raise InputError(f"{where}: --x-column must be the longitude, and --y-column the latitude")
-    return x, y
 
 
 def looks_like_degrees(points: Floats) -> bool:

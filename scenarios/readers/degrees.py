@@ -9,7 +9,7 @@ import numpy as np
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
 from scenarios.readers import columns
-from scenarios.readers.numbers import is_missing, is_numeric, parse_degrees, shown
+from scenarios.readers.numbers import is_missing, parse_degrees, shown
 from scenarios.readers.table import Table
 
 _AXES = {"longitude": "|".join(columns.LONGITUDE), "latitude": "|".join(columns.LATITUDE)}
@@ -67,17 +67,13 @@ def meaning(name: str) -> tuple[str | None, str | None]:
 def degree_columns(names: Sequence[str], axis: str, loosely: bool = False) -> list[int]:
     """The columns that may hold the degrees of `axis`. `loosely` allows names with other meanings too."""
     meanings = [meaning(name) for name in names]
-    whole = [
-        name if part in (None, "degrees") else "" for name, (_, part) in zip(names, meanings, strict=True)
-    ]
+    minor = [part not in (None, "degrees") for _, part in meanings]
     if loosely:
-        found = [
-            i
-            for i, name in enumerate(whole)
-            if name and meanings[i][0] == axis and "name" not in name.lower()
-        ]
+        found = [i for i, name in enumerate(names) if meanings[i][0] == axis and "name" not in name.lower()]
+        found = [i for i in found if not minor[i]] or found
     else:
-        split = [i for i, found in enumerate(meanings) if found == (axis, "degrees")]
+        split = [i for i, said in enumerate(meanings) if said == (axis, "degrees")]
+        whole = ["" if is_minor else name for name, is_minor in zip(names, minor, strict=True)]
         found = columns.matching(whole, axis) or split or columns.matching(names, axis)
     if (axis, "minutes") in meanings:  # a table may have the degrees both in one column and in several
         return [i for i in found if meanings[i][1] != "degrees" or "dec" in names[i].lower()] or found
@@ -110,10 +106,13 @@ def read_angles(table: Table, axes: tuple[int, int], decimal: str, stated: bool)
                 found = _part_column(table, axis, part, last, used)
                 if found is None:
                     break
-                values += np.copysign(_sixtieths(table, found, decimal) / share, values)
+                values += np.copysign(_sixtieths(table, found, values, decimal) / share, values)
                 used.add(last := found)
                 whole = False
         after.append(last + 1)
+        named = signs_of(columns.words(table.names[column])[-1:], axis)  # as in "Longitude (W)"
+        if named is not None and named[0] < 0:
+            values[:] = -np.abs(values)
     for values, axis, side in zip(angles.T, _AXES, _side_columns(table, after, used), strict=True):
         if side is not None:
             _apply_side(table, side, axis, values)
@@ -131,7 +130,7 @@ def _part_column(table: Table, axis: str, part: str, after: int, used: set[int])
         name = re.sub(r"[._ ]?\d+$", "", names[after + 1])
         if meaning(name) == (None, part) or name.lower() in ("", "unnamed:"):
             found = [after + 1]
-    found = [i for i in found if any(map(is_numeric, table.column(i)))]
+    found = [i for i in found if any(re.match(r"[\d.,]", cell) for cell in table.column(i))]
     if len(found) > 1:
         raise InputError(
             f"{table.where()}: {columns.listed([names[i] for i in found])} all name the {axis}'s {part}"
@@ -139,8 +138,11 @@ def _part_column(table: Table, axis: str, part: str, after: int, used: set[int])
     return found[0] if found else None
 
 
-def _sixtieths(table: Table, column: int, decimal: str) -> Floats:
-    values = np.nan_to_num(table.numbers([column], decimal)[:, 0])
+def _sixtieths(table: Table, column: int, whole: Floats, decimal: str) -> Floats:
+    values = table.bare(column, "['′’\"″”]+|min|sec").numbers([0], decimal)[:, 0]
+    if (empty := np.isnan(values) & ~np.isnan(whole)).any():
+        warn(f"{table.places(np.flatnonzero(empty))}: {shown(table.names[column])} is empty, so read as 0")
+    values = np.nan_to_num(values)
     for row in np.flatnonzero((values < 0) | (values > 60))[:1]:
         raise InputError(f"{table.where(row)}: {table.names[column]} is {values[row]:g}, not from 0 to 60")
     return values

@@ -35,6 +35,8 @@ def read_heights(table: Table, used: set[int], settings: ScenarioSettings) -> Fl
             for part in ([wanted] if columns.named(names, wanted) else wanted.split("+"))
         ]
     elif not found:
+        if any("height_m" in group for group in settings.group):
+            return None
         raise InputError(
             f"{table.where()}: --heights finds no heights among {columns.listed(names)}; give --z-column"
         )

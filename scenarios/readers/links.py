@@ -3,11 +3,13 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from beamforming import PairLosses
+from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
 from scenarios.limits import POSITIONS_FILE_MB
 from scenarios.readers import columns
@@ -36,6 +38,7 @@ _LOSSES = {
     "extra": "(?:extra|excess|additional|added)(?:path)?loss(?:db)?",
 }
 _LIKE_A_LOSS = ".*(?:loss|gain|atten|rssi|rsl|snr|signal|power).*|.*dbm?"
+_BLOCKED = "^(?:[+-]?inf(?:inity)?|blocked)$"
 
 Pair = tuple[int, int]
 
@@ -92,12 +95,19 @@ def _ends(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def _loosely(name: str) -> str:
+    """An id in any letter case or form of Unicode, or with the .0 that a spreadsheet adds."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", name).casefold())
+
+
 def _pairs(table: Table, ends: tuple[int, int], nodes: dict[str, int], skip: bool) -> dict[int, Pair]:
     """The nodes of each row that joins two."""
     pairs, unknown, loops = {}, [], []
+    alike: dict[str, int | None] = {}
+    for name, node in nodes.items():
+        alike[_loosely(name)] = None if _loosely(name) in alike else node
     for row, (_, cells) in enumerate(table.rows):
-        # A table that has passed through a spreadsheet may have 7.0 for the id 7.
-        a, b = (nodes.get(cells[end], nodes.get(re.sub(r"[.,]0+$", "", cells[end]))) for end in ends)
+        a, b = (nodes[cells[end]] if cells[end] in nodes else alike.get(_loosely(cells[end])) for end in ends)
         if a is None or b is None:
             if not skip:
                 name = cells[ends[a is not None]]
@@ -119,56 +129,52 @@ def _pairs(table: Table, ends: tuple[int, int], nodes: dict[str, int], skip: boo
     return pairs
 
 
-def _losses_db(table: Table, ends: tuple[int, int], decimal: str) -> tuple[np.ndarray, np.ndarray]:
+def _losses_db(table: Table, ends: tuple[int, int], decimal: str) -> tuple[Floats, Floats]:
     """Each row's whole loss and extra loss, with NaN for none."""
-    found = {kind: columns.fitting(table.names, pattern) for kind, pattern in _LOSSES.items()}
-    used = set(ends)
-    losses_db = []
-    for candidates in found["loss"] or found["gain"], found["extra"]:
-        if len(candidates) > 1:
-            raise InputError(
-                f"{table.where()}: {columns.listed([table.names[i] for i in candidates])} name one loss; "
-                "keep one"
-            )
-        values_db = np.full(len(table.rows), np.nan)
-        for column in candidates:
-            sign = -1 if column in found["gain"] else 1
-            blocked = [
-                cell.lower().lstrip("+-") in ("inf", "infinity", "blocked") for cell in table.column(column)
-            ]
-            values_db[blocked] = math.inf
-            values_db[~np.array(blocked)] = (
-                sign * table.keeping(~np.array(blocked)).numbers([column], decimal)[:, 0]
-            )
-            for row in np.flatnonzero(values_db < 0)[:1] if column not in found["extra"] else ():
-                raise InputError(
-                    f"{table.where(row)}: {table.names[column]} is {table.rows[row].cells[column]}, "
-                    "but loss_db is 0 or more, and path_gain_db is 0 or less"
-                )
-            if (
-                "db" not in table.names[column].lower()
-                and column in found["loss"]
-                and np.nan_to_num(values_db).max() < 30
-            ):
-                raise InputError(
-                    f"{table.where()}: {shown(table.names[column])} may be a share of packets; "
-                    "if it is in dB, name it loss_db"
-                )
-            used.add(column)
-        losses_db.append(values_db)
-    others = [i for i in range(len(table.names)) if i not in used and any(map(is_numeric, table.column(i)))]
-    names = [table.names[i] for i in others]
-    if unused := [names[i] for i in columns.fitting(names, _LIKE_A_LOSS)] or (
-        names if used == set(ends) else []
-    ):
+    names = table.names
+    found = {kind: columns.fitting(names, pattern) for kind, pattern in _LOSSES.items()}
+    whole, extra = found["loss"] or found["gain"], found["extra"]
+    whole_db = _column_db(table, whole, 1 if found["loss"] else -1, decimal)
+    for row in np.flatnonzero(whole_db < 0)[:1]:
+        raise InputError(
+            f"{table.where(row)}: {names[whole[0]]} is {table.rows[row].cells[whole[0]]}, "
+            "but loss_db is 0 or more, and path_gain_db is 0 or less"
+        )
+    if whole and not re.search("db|path", names[whole[0]].lower()) and 0 < np.nan_to_num(whole_db).max() < 30:
+        raise InputError(
+            f"{table.where()}: {shown(names[whole[0]])} may be a share of packets; if it is in dB, "
+            "name it loss_db"
+        )
+    others = [
+        name
+        for column, name in enumerate(names)
+        if column not in (*ends, *whole, *extra) and any(map(is_numeric, table.column(column)))
+    ]
+    if unused := [others[i] for i in columns.fitting(others, _LIKE_A_LOSS)] if whole or extra else others:
         warn(
             f"{table.where()}: {columns.listed(unused)} not used; "
             "a link's loss is in loss_db or extra_loss_db"
         )
-    return losses_db[0], losses_db[1]
+    return whole_db, _column_db(table, extra, 1, decimal)
 
 
-def _means(table: Table, pairs: dict[int, Pair], values_db: np.ndarray) -> dict[Pair, float]:
+def _column_db(table: Table, found: list[int], sign: int, decimal: str) -> Floats:
+    """The losses in the one column of `found`, if there is any."""
+    if len(found) > 1:
+        raise InputError(
+            f"{table.where()}: {columns.listed([table.names[i] for i in found])} name one loss; keep one"
+        )
+    if not found:
+        return np.full(len(table.rows), np.nan)
+    values_db = sign * table.bare(found[0], f"db|{_BLOCKED}").numbers([0], decimal)[:, 0]
+    cells = [cell.lower() for cell in table.column(found[0])]
+    values_db[[bool(re.match(_BLOCKED, cell)) for cell in cells]] = math.inf
+    if unknown := [row for row, cell in enumerate(cells) if cell == "nan"]:
+        warn(f"{table.places(unknown)}: NaN is read as no value, so the model applies; inf blocks a pair")
+    return values_db
+
+
+def _means(table: Table, pairs: dict[int, Pair], values_db: Floats) -> dict[Pair, float]:
     """The loss of each pair that has one, lower index first."""
     rows: dict[Pair, int] = {}
     values = values_db.tolist()

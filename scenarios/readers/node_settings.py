@@ -8,7 +8,7 @@ import numpy as np
 from beamforming.errors import InputError, warn
 from scenarios.readers import columns
 from scenarios.readers.numbers import is_missing, shown
-from scenarios.readers.table import Row, Table
+from scenarios.readers.table import Table
 from scenarios.settings.radio import NodeSettings, node_setting, node_values
 from scenarios.validation import flag
 
@@ -59,13 +59,7 @@ def _cells(table: Table, name: str, column: int, decimal: str) -> list[Any]:
     if NodeSettings.model_fields[name].annotation not in (float, int, float | None, int | None):
         return [None if is_missing(cell) else cell for cell in cells]
     unit = "°" if name.endswith("_deg") else name.removeprefix(flag(name)[2:].replace("-", "_")).lstrip("_")
-    bare = [
-        Row(row.line, [cell.lower().removesuffix(unit) if cell.lower().endswith(unit) and unit else cell])
-        for row, cell in zip(table.rows, cells, strict=True)
-    ]
-    values = Table(table.path, Row(0, [table.names[column]]), bare, table.delimiter, table.unit).numbers(
-        [0], decimal
-    )[:, 0]
+    values = table.bare(column, unit).numbers([0], decimal)[:, 0]
     return [None if np.isnan(value) else value for value in values.tolist()]
 
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from scenarios.readers.degrees import on_earth
 from scenarios.readers.features import Feature, Features, Part
 from scenarios.readers.formats import identify
 from scenarios.readers.source import Source
-from scenarios.readers.table import Row, Table, Wanted, has_numbers
+from scenarios.readers.table import Table, Wanted, has_numbers
 from scenarios.settings import ScenarioSettings
 
 _WKT = re.compile(r"(?i)(multi)?(linestring|polygon)\b")
@@ -144,7 +143,7 @@ def _table_shapes(table: Table, decimal: str) -> tuple[Table, Any]:
     found = [i for i in range(len(table.names)) if any(map(_WKT.match, table.column(i)))]
     if not found:
         raise InputError(f"{table.where()}: no obstacles found; expected {_WANTED.expected}")
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         cells = [
             cell.encode(errors="replace").decode() if _WKT.match(cell) else ""
             for cell in table.column(found[0])
@@ -192,16 +191,11 @@ def _values(table: Table, pattern: str, decimal: str) -> Floats:
     values = np.full(len(table.rows), np.nan)
     for column in columns.fitting(table.names, pattern):
         scale = columns.METRES_PER_UNIT.get(columns.unit_of(table.names[column]) or "", 1.0)
-        cells = [
-            re.sub(r"(?i)(?<=\d) ?(m|db)$|^(inf|infinity|blocked)$", "", cell)
-            for cell in table.column(column)
-        ]
-        own = replace(
-            table, rows=[Row(row.line, [cell]) for row, cell in zip(table.rows, cells, strict=True)]
+        own = (
+            scale
+            * table.bare(column, r"(?<=\d)\s*(?:m|db)|^(?:inf|infinity|blocked)").numbers([0], decimal)[:, 0]
         )
-        values = np.where(
-            np.isnan(values), scale * own.named([table.names[column]]).numbers([0], decimal)[:, 0], values
-        )
+        values = np.where(np.isnan(values), own, values)
     return values
 
 

@@ -6,10 +6,9 @@ from beamforming.errors import InputError, warn
 from scenarios.layout import Layout
 from scenarios.limits import MAX_NODES, POSITIONS_FILE_MB
 from scenarios.readers import columns, degrees, grids, pairs
+from scenarios.readers.axes import holds_coordinates, names_coordinates
 from scenarios.readers.coordinates import (
     Points,
-    holds_coordinates,
-    names_coordinates,
     read_points,
 )
 from scenarios.readers.features import Feature, Features

@@ -8,17 +8,16 @@ import numpy as np
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
 from scenarios.readers import columns, pairs
+from scenarios.readers.axes import holds_coordinates, names_coordinates
 from scenarios.readers.coordinates import (
-    holds_coordinates,
     looks_like_degrees,
-    names_coordinates,
     read_points,
 )
 from scenarios.readers.heights import read_heights
 from scenarios.readers.numbers import shown
 from scenarios.readers.sites import check_count, placed_rows, to_plane
 from scenarios.readers.table import Table, Wanted
-from scenarios.readers.times import read_times_s
+from scenarios.readers.times import origin, read_times_s
 from scenarios.readers.tracks import Span, Trace
 from scenarios.settings import ScenarioSettings
 
@@ -58,7 +57,11 @@ def trace(
     if metres and points.units == "unknown" and not looks_like_degrees(points.values):
         points = replace(points, units="metres")
     positions_m, projection = to_plane(table, points)
-    times_s = read_times_s(table, time, settings)
+    if steps_s is None:
+        times_s = read_times_s(table, time, settings)
+    else:
+        start_s = origin(table.path, steps_s)
+        times_s, steps_s = table.numbers([time])[:, 0] - start_s, steps_s - start_s
     rows = np.column_stack(
         (times_s, positions_m, np.zeros(len(times_s)) if heights_m is None else heights_m[kept])
     )

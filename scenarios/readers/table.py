@@ -1,5 +1,6 @@
 """Rows and columns of text, whichever format they came in."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -126,6 +127,12 @@ class Table:
     def chosen(self, flag: str, wanted: str) -> int:
         """The column that the user names with `flag`."""
         return self.only(columns.named(self.names, wanted), f"{flag} {wanted}")
+
+    def bare(self, column: int, suffix: str) -> "Table":
+        """One column alone, less the pattern `suffix` at the end of its cells, such as a unit."""
+        ending = re.compile(rf"\s*(?:{suffix})$", re.IGNORECASE)
+        rows = [Row(line, [ending.sub("", cells[column])]) for line, cells in self.rows]
+        return replace(self, header=Row(0, [self.names[column]]), rows=rows)
 
     def numbers(
         self, indices: Sequence[int], decimal: str = "auto", hemispheres: Sequence[str] = ()

@@ -2,7 +2,7 @@
 
 import math
 
-from beamforming.errors import InputError, warn
+from beamforming.errors import warn
 from scenarios.layout import Layout
 from scenarios.limits import TRACE_FILE_MB
 from scenarios.movement import Waypoints
@@ -34,10 +34,9 @@ def read_trace(path: str, settings: ScenarioSettings) -> tuple[Layout, Waypoints
 
 def follow(trace: Trace, settings: ScenarioSettings) -> tuple[Layout, Waypoints]:
     """The nodes at time 0, and their movement."""
-    if settings.heights and not trace.has_heights:
-        raise InputError(f"{trace.path}: --heights finds no z coordinates but 0 in this trace")
-    movement = Waypoints([track if settings.heights else track[:, :3] for track in trace.tracks])
-    heights_m = movement.heights_m(0.0) if settings.heights else None
+    climbs = settings.heights and trace.has_heights
+    movement = Waypoints([track if climbs else track[:, :3] for track in trace.tracks])
+    heights_m = movement.heights_m(0.0) if climbs else None
     return Layout(trace.ids, movement.positions_m(0.0), trace.projection, heights_m, trace.points), movement
 
 

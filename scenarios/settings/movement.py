@@ -20,7 +20,7 @@ class MovementSettings(Validated):
     time_column: str | None = Field(
         default=None, min_length=1, description="trace: name or number of the time column"
     )
-    time_unit: Literal["auto", "s", "ms", "us", "ns", "min", "h"] = Field(
+    time_unit: Literal["auto", "s", "ms", "us", "ns", "min", "h", "d"] = Field(
         default="auto", description="trace: the unit of that column"
     )
     presence: Literal["auto", "always", "traced"] = Field(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from beamforming import InputError
+from beamforming.errors import InputError, warn
 from scenarios.limits import MAX_TIME_S
 from scenarios.readers import samples
 from scenarios.readers.markup import Element, read_xml, root_tag
@@ -27,6 +27,8 @@ def trace(source: Source, settings: ScenarioSettings) -> Trace:
             return False
         where = f"{source.path}, line {step.line}"
         time_s = _time_s(step.attributes.get("time", ""), where)
+        if time_s < 0:
+            raise InputError(f"{where}: the time {time_s:g} is negative")
         steps_s.append(time_s)
         for mover in step.all("vehicle", "person", "container"):
             cells = [mover.attributes.get(name, "") for name in ("id", "x", "y")]
@@ -35,11 +37,19 @@ def trace(source: Source, settings: ScenarioSettings) -> Trace:
         return True
 
     read_xml(source, take)
+    if settings.time_unit != "auto":
+        warn(f"{source.path}: --time-unit has no effect on this format, which is in seconds")
     if not rows:
         raise InputError(
             f"{source.path}: no vehicles found; expected <vehicle id x y> within <timestep time>"
         )
-    names = ["time_s", "id", "x", "y", "z" if any(row.cells[4].strip("0.") for row in rows) else ""]
+    names = [
+        "time_s",
+        "id",
+        "x",
+        "y",
+        "z" if settings.heights or any(row.cells[4].strip("0.") for row in rows) else "",
+    ]
     return samples.trace(Table(source.path, Row(0, names), rows), settings, True, np.unique(steps_s))
 
 

@@ -4,7 +4,6 @@ Without a header these differ only in how their numbers run, so a file must fit 
 """
 
 import math
-import re
 from collections.abc import Callable
 from functools import partial
 
@@ -18,11 +17,12 @@ from scenarios.readers.formats import delimited
 from scenarios.readers.numbers import is_numeric, number
 from scenarios.readers.sites import check_count
 from scenarios.readers.source import Source
-from scenarios.readers.table import Row, Table, has_numbers
+from scenarios.readers.table import Row, Table, Wanted, has_numbers
 from scenarios.readers.tracks import EPOCH_S, Trace, content, in_metres
 from scenarios.settings import ScenarioSettings
 from scenarios.text import lines_of
 
+_COMMENT = re.compile(r"\s*(#|%|//)")
 _READINGS = {
     "bonnmotion": "a node a line, as repeated 't x y'",
     "bonnmotion-3d": "a node a line, as repeated 't x y z'",
@@ -33,15 +33,7 @@ _READINGS = {
 
 def trace(source: Source, settings: ScenarioSettings) -> Trace:
     wanted, given = samples.wanted(settings), str(settings.mobility_format)
-    named = "\n".join(
-        line for line in source.head.split("\n")[: delimited.SAMPLE_LINES] if re.search("[^\\W\\deE]", line)
-    )
-    timed = not re.match(r"\s*[#%/]", named) or re.search(
-        r"(?i)\b(node|id|mote)", named
-    )  # or a note on BonnMotion's form
-    if given == "auto" and (
-        settings.x_column or settings.y_column or (timed and delimited.has_header(named, wanted))
-    ):
+    if given == "auto" and (settings.x_column or settings.y_column or _has_header(source, wanted)):
         return samples.trace(delimited.table(source, wanted), settings)
 
     path, rows = source.path, _rows(source, wanted.check_count)
@@ -64,21 +56,29 @@ def trace(source: Source, settings: ScenarioSettings) -> Trace:
     return samples.trace(Table(path, Row(0, [*names, "x", "y", "z"][:width]), rows), settings, metres=True)
 
 
+def _has_header(source: Source, wanted: Wanted) -> bool:
+    """Whether a line names the columns. A comment does so only if it has a name for each value of a row."""
+    lines = source.head.split("\n")[: delimited.SAMPLE_LINES]
+
+    def width(line: str) -> int:
+        return len(re.findall(r"[^\s,;|#%]+", re.sub(r"[(\[].*?[)\]]|^//", "", line)))
+
+    widths = {width(line) for line in lines[:20] if line.strip() and not _COMMENT.match(line)}
+    worded = [line for line in lines if re.search(r"[^\W\deE]", line)]
+    named = [line for line in worded if not _COMMENT.match(line) or widths == {width(line)}]
+    return delimited.has_header("\n".join(named), wanted)
+
+
 def _rows(source: Source, check: Callable[[int, str], None]) -> list[Row]:
     """The lines from the first that starts with a number or holds two, less comments."""
     rows: list[Row] = []
     title, mark = None, None
     for index, raw in enumerate(lines_of(source.text), 1):
-        if not (line := content(raw).replace('"', "")) or line.startswith(("%", "//")):
+        if not (line := content(raw).replace('"', "")) or _COMMENT.match(line):
             continue
         if not rows:
-            mark = (
-                ";"
-                if ";" in line
-                else ","
-                if "," in line and (", " in line or len(line.split()) < 3)
-                else None
-            )
+            has_commas = "," in line and (", " in line or len(line.split()) < 3)  # and not decimal ones
+            mark = ";" if ";" in line else "," if has_commas else None
         cells = [cell.strip() for cell in line.split(mark)] if mark else line.split()
         if (
             rows
@@ -91,8 +91,8 @@ def _rows(source: Source, check: Callable[[int, str], None]) -> list[Row]:
             title = title or index
     if not rows:
         raise InputError(
-            f"{source.path}: no nodes found; expected an ns-2, BonnMotion or SUMO trace, or a table of node, "
-            "time and position"
+            f"{source.path}: no nodes found; expected an ns-2, BonnMotion or SUMO trace, or a table with "
+            "columns such as id, time, x and y. For other names, give --x-column and --y-column"
         )
     if title:
         warn(f"{source.path}, line {title}: skipped as a title")
@@ -120,6 +120,8 @@ def _only_reading(path: str, rows: list[Row]) -> str:
     as_samples = [name for name, node in (("node-time", 0), ("time-node", 1)) if _are_samples(rows, node)]
     if len(starts) == 1 and widths != {4}:  # BonnMotion's lines all start at one time
         as_samples = []
+    elif len(widths) == 1 and 5 < min(widths) < 10 and len(rows) > 2:  # too even for nodes that come and go
+        as_samples = as_samples or ["node-time"]
     fits = [
         name
         for name, width in (("bonnmotion", 3), ("bonnmotion-3d", 4))

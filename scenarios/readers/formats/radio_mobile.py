@@ -1,5 +1,7 @@
 """Radio Mobile's `.ant` patterns: one value a line, a degree apart."""
 
+import re
+
 import numpy as np
 
 from beamforming.errors import InputError, warn
@@ -16,6 +18,8 @@ def recognises(source: Source) -> bool:
     )
     if len(rows) == 1:
         return len(rows[0]) >= 360
+    if re.search(r"(?im)^(?=.*,).*(angle|azimuth|theta|phi)", source.head[:200]):
+        return False
     lone = [cells[0] for cells in rows if len(cells) == 1]
     angles = [cell.partition(",")[0] for cell in lone if "," in cell]
     if len(angles) * 2 > len(lone) and (len(angles) < 100 or len(set(angles)) > 0.9 * len(angles)):

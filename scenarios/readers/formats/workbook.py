@@ -72,7 +72,7 @@ def _text(source: Source, sheet: Any, rows: int | None) -> str:
     sheet.reset_dimensions()  # the size that a file states may be wrong
     lines, cells, size = [], 0, 0
     for row in sheet.iter_rows(max_row=rows, values_only=True):
-        lines.append("\t".join(map(_cell, row)).rstrip("\t"))
+        lines.append("" if row.count(None) == len(row) else "\t".join(map(_cell, row)).rstrip("\t"))
         cells, size = cells + len(row) + 1, size + len(lines[-1])
         if cells > MAX_CELLS or size > source.limit_mb * MEGABYTE:
             raise InputError(

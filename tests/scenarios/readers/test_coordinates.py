@@ -33,6 +33,8 @@ PLACE = [-(70 + 40 / 60 + 30 / 3600), -(33 + 27 / 60 + 36 / 3600)]
         ("latitude,longitude,lat_deg,lat_min,lon_deg,lon_min\n-33.46,-70.675,33,27.6,70,40.5", {}),
         ("GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude\nS,33.46,W,70.675", {}),
         ("lat,lon,hemisphere,lon_hem\n33.46,-70.675,S,W", {}),
+        ("Lat (S),Longitude °W\n33.46,70.675", {}),
+        ("lat_d,lat_m,lon_d,lon_m\n-33°,27.6′,-70°,40.5 min", {}),
         ("lat,lon,a,b\n33.46,70.675,S,W", {}),
         ("lat,lon,direction,note\n-33.46,-70.675,N,x", {}),
         ("name, lat, lon\nA, 33 27 36 S, 70 40 30 W", {}),

@@ -43,7 +43,8 @@ def test_whole_and_extra_losses(network, content):
 
 
 @pytest.mark.parametrize(
-    "text", ["from,to\na,7\n7,a", "a 7\n", "# pairs\nsource|target|kind\n7|a|radio", '[["a", 7]]']
+    "text",
+    ["from,to\na,7\n7,a", "a 7\n", "from,to\nA,7.0", "# pairs\nsource|target|kind\n7|a|radio", '[["a", 7]]'],
 )
 def test_listed_pairs_follow_the_model(network, text):
     assert losses_db(network(SITES, text)) == [MODEL_DB, np.inf, np.inf]
@@ -58,6 +59,7 @@ def test_both_directions_are_averaged_aloud(network):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
+        ("a,b,loss_db\na,7,NaN", {}, "line 2: NaN is read as no value"),
         ("a,b,rssi\na,7,-60", {}, "'rssi' not used"),
         ("a,b\na,7\na,a", {}, "line 3: both ends are one node"),
         ("a,b\na,7\na,gone", {"skip_missing": True}, "line 3: an end is not among the nodes"),

@@ -36,6 +36,7 @@ def nsma(units="DBI/DBR", gain=10, values=-LOSSES, frequencies=(2400,)):
     [
         (table("Azimuth (deg),Gain (dBi)", ANGLES, 10 - LOSSES), {}, None),
         (table("gain_dbd;phi", 7.85 - LOSSES, ANGLES, mark=";").replace(".", ","), {}, None),
+        (table("Attenuation,Angle", LOSS_DB.round(), range(360)), {"peak_gain_dbi": 10}, None),
         (table("", ANGLES, LOSSES.round()), {"peak_gain_dbi": 10}, None),
         (table("angle gain", (ANGLES + 180) % 360 - 180, -LOSSES, mark=" "), {"peak_gain_dbi": 10}, None),
         (table("angle_rad,gain", np.radians(ANGLES), 10 - LOSSES, form="{:.9f}"), {}, None),
@@ -67,7 +68,7 @@ def nsma(units="DBI/DBR", gain=10, values=-LOSSES, frequencies=(2400,)):
         (nsma(frequencies=(900, 2400)), {"pattern": "2400 V/V"}, None),
         (planet("GAIN 3 dBi") + planet().replace("panel 1", "panel 2"), {"pattern": "test panel 2"}, None),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_one_pattern_in_every_form(load, content, options, note):
     with warning(note):

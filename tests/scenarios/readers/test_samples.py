@@ -44,6 +44,15 @@ def fcd(*steps):
         (rows("node;name;t_ms;x;y", "{n};uav{n};{t};{x},0;{y}", (0, 10_000)), {}),
         (rows("id,timestamp,x,y", "{n},{t},{x},{y}", (1_700_000_000, 1_700_000_010)), {}),
         (rows("id,timestamp,x,y", "{n},{t},{x},{y}", (1_700_000_000_500, 1_700_000_010_500)), {}),
+        (
+            rows(
+                "# Exported: today\nid,time,x,y",
+                "{n},{t},{x},{y}",
+                ("01/02/2024 9:59:55", "01/02/2024 10:00:05"),
+            ),
+            {},
+        ),
+        (rows("id,time,x,y", "{n},{t},{x},{y}", (45443.5, 45443.5 + 1 / 8640)), {"time_unit": "d"}),
         (rows("id,time,x,y", "{n},{t},{x},{y}", (0, 10_000_000)), {"time_unit": "us"}),
         (rows("id,time,x,y", "{n},{t},{x},{y}", ("2024-05-31T23:59:55Z", "2024-06-01 02:00:05+02:00")), {}),
         (rows("id,date,time,x,y", "{n},{t},{x},{y}", ("2024/05/31,23:59:55", "2024/06/01,0:00:05")), {}),
@@ -58,7 +67,7 @@ def fcd(*steps):
             {},
         ),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_one_movement_in_every_form(load, content, options):
     scenario = load("mobility", content, **options)
@@ -107,6 +116,18 @@ def test_a_node_works_while_it_is_both_on_and_present(edges, flips, starts_on):
         assert works == (on and any(start <= time_s < end for start, end in spans))
 
 
+def test_a_late_trace_counts_from_its_start(load):
+    with warning("first sample, which is at 21600 s"):
+        assert load("mobility", fcd("a", "ab").replace('time="', 'time="2160')).switches == ((1, 1, True),)
+
+
+def test_a_comment_on_the_form_is_no_header(load):
+    assert load("mobility", "# t x y\n0 1 1 5 2 2\n0 3 3 5 4 4").snapshot(5).positions_m.tolist() == [
+        [2, 2],
+        [4, 4],
+    ]
+
+
 def test_a_late_node_in_a_table_draws_a_warning(load):
     text = "id,t,x,y\na,0,0,0\na,1,1,0\na,2,2,0\na,3,3,0\nb,2,9,9\nb,3,9,8"
     with warning("'b' enters at 2 s.*--presence traced"):
@@ -122,14 +143,18 @@ def test_a_late_node_in_a_table_draws_a_warning(load):
         ("0 1 1\n1 2 2\n2 3 3", "3 values a line and no header"),
         (rows("id,time,x,y", "{n},{t},{x},{y}", (5e7, 6e7)), "--time-unit"),
         (rows("id,time,x,y", "{n},{t},{x},{y}", ("01/02/2024 10:00", "")), "line 4: the time is missing"),
-        (rows("id,time,x,y", "{n},{t},{x},{y}", ["01/02/2024 10:00"] * 2), "line 2.*2024-05-31T14:30:00"),
+        (
+            rows("id,time,x,y", "{n},{t},{x},{y}", ("01/02/2024 10:00", "02/02/2024 10:00")),
+            "line 2.*either way round",
+        ),
+        (rows("id,time,x,y", "{n},{t},{x},{y}", (45443.5, 45443.501)), "--time-unit s or --time-unit d"),
         (rows("id,time,x,y", "{n},{t},{x},{y}", ("23:59:55", "00:00:05")), "midnight"),
         (rows("id,time,x,y", "{i},{t},{x},{y}"), "no 'id' has two rows"),
         (rows("id,time,x,y", "1,{t},{x},{y}"), "line 3: node '1' is elsewhere.*--id-column"),
         ("id,x,y\na,1,2", "no times.*--positions"),
         (fcd("a").replace('x="0"', 'x="east"'), "line 1: x is 'east'"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals_name_the_cause(load, text, message):
     with pytest.raises(InputError, match=message):

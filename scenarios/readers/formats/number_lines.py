@@ -4,6 +4,7 @@ Without a header these differ only in how their numbers run, so a file must fit 
 """
 
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 

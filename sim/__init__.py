@@ -7,6 +7,7 @@ from sim.engine.network import Network
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio
 from sim.engine.settings import EngineSettings
+from sim.learning import Agent, parallel_env
 from sim.notebook import draw_network
 from sim.protocols.bridge import Bridge
 from sim.protocols.fixed import Omnidirectional, Rdb
@@ -20,6 +21,7 @@ from sim.settings import Settings
 from sim.studies import flat_rows, open_study, run_study
 
 __all__ = [
+    "Agent",
     "Bridge",
     "EngineSettings",
     "Frame",
@@ -44,6 +46,7 @@ __all__ = [
     "draw_network",
     "flat_rows",
     "open_study",
+    "parallel_env",
     "run_study",
     "sectors",
     "sweep",

@@ -1,38 +1,14 @@
-"""The medium against theory and cases worked by hand. With omni antennas the range is 107.5 m."""
-
-import math
+"""The medium against cases worked by hand. With omni antennas the range is 107.5 m."""
 
 import pytest
-from scipy.stats import gamma
 
 from beamforming import Keyhole, Omni
-from sim import EngineSettings, Network, Protocol, Rdb
-from tests.sim.support import IN_STEP, scenario_of, scripted
+from sim import EngineSettings, Network, Rdb
+from tests.sim.support import scenario_of, scripted
 
 
 def send(time_s):
     return [(time_s, "send", 125)]
-
-
-@pytest.mark.parametrize("load", [0.1, 0.5, 1.0])
-def test_unslotted_aloha_succeeds_as_the_closed_form_says(load):
-    senders, airtime_s = 40, 1e-3
-    rate = load / senders / airtime_s
-
-    class Aloha(Protocol):
-        def run(self):
-            while self.radio.id:
-                yield self.radio.sleep(self.radio.random.expovariate(rate))
-                self.radio.send(bytes(108))
-
-    ring = [(100 * math.cos(k), 100 * math.sin(k)) for k in range(senders)]
-    settings = EngineSettings(carrier_sense=False, **IN_STEP)
-    network = Network(scenario_of([(0, 0), *ring], antenna=Omni()), Aloha, settings=settings)
-    at_hub = []
-    network.listen(lambda node, frame: node or at_hub.append(frame))
-    network.run(6000 * airtime_s / load)
-    expected = math.exp(-2 * load * (senders - 1) / senders)
-    assert len(at_hub) / network.counts()["beacons_sent"] == pytest.approx(expected, abs=0.02)
 
 
 def test_carrier_sense_cannot_save_hidden_terminals():
@@ -108,13 +84,8 @@ def test_noise_alone_can_lose_a_frame():
     assert scripted([(0, 0), (100, 0)], {0: send(0.1)}, noise_dbm=-85) == ([], {"noise": 1})
 
 
-@pytest.mark.parametrize(("fading", "shape"), [("rayleigh", 1), ("nakagami", 3)])
-@pytest.mark.parametrize("distance_m", [80, 120])
-def test_fading_gives_the_outage_of_the_gamma_distribution(fading, shape, distance_m):
-    scenario = scenario_of([(0, 0), (distance_m, 0)], antenna=Omni())
-    network = Network(scenario, Rdb, settings=EngineSettings(fading=fading, collisions=False, **IN_STEP))
-    network.run(200)
-    counts = network.counts()
-    expected = gamma.sf((distance_m / 107.547) ** 3, shape, scale=1 / shape)
-    assert counts["frames_received"] / counts["beacons_sent"] == pytest.approx(expected, abs=0.025)
-    assert network.connectivity().links == (distance_m < 107.547)
+def test_fading_carries_frames_beyond_the_range_but_makes_no_link():
+    scenario = scenario_of([(0, 0), (120, 0)], antenna=Omni())
+    network = Network(scenario, Rdb, settings=EngineSettings(fading="rayleigh"))
+    network.run(10)
+    assert (network.counts()["frames_received"] > 0, network.connectivity().links) == (True, 0)

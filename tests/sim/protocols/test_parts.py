@@ -1,9 +1,11 @@
 import pytest
 
-from beamforming import CircularArray, Keyhole, Omni
-from sim import NeighbourTable, Network, Protocol, beacons
+from beamforming import CircularArray, Codebook, Keyhole, Mounted, Omni, Tabulated
+from sim import NeighbourTable, Network, Protocol, Slots, beacons, sectors
 from sim.protocols.parts import sweep_beams
 from tests.sim.support import scenario_of
+
+UNEVEN = Codebook([Tabulated((0, peak, 300), (-5, 9, -5)) for peak in (20, 25, 200)])
 
 
 def test_neighbours_expire():
@@ -30,7 +32,44 @@ def test_neighbours_expire():
         (CircularArray(directions=4), None, [270, 0, 90, 180]),
         (CircularArray(directions=4), 10, [270, 0, 90, 180]),
         (Omni(), None, [0]),
+        (UNEVEN, None, [200, 20, 25]),
+        (Mounted(UNEVEN, 90), None, [290, 110, 115]),
+        (Mounted(Keyhole(), 275, 20), None, [270, 280, 285, 265]),
+        (Mounted(CircularArray(directions=4), 10, 180), None, [280, 10, 100]),
     ],
 )
 def test_a_sweep_goes_round_once(antenna, step_deg, beams):
     assert sweep_beams(antenna, 270, step_deg) == beams
+
+
+@pytest.mark.parametrize(
+    ("antenna", "count", "beams"),
+    [
+        (Keyhole(90), None, [0, 90, 180, 270]),
+        (Keyhole(90), 2, [0, 180]),
+        (Mounted(Keyhole(90), 50, 100), None, [0, 50, 100]),
+        (Mounted(Keyhole(), 50, 0), None, [50]),
+        (UNEVEN, None, [20, 25, 200]),
+    ],
+)
+def test_sectors_cover_what_the_antenna_can_face(antenna, count, beams):
+    assert sorted(sectors(antenna, count)) == beams
+
+
+def test_slots_line_up_on_a_shared_clock_and_a_missed_one_is_skipped():
+    begun = {0: [], 1: []}
+
+    class Slotted(Protocol):
+        needs_shared_clock = True
+
+        def run(self):
+            slots = Slots(self.radio, 0.1)
+            yield self.radio.sleep(1.05 - self.radio.now_s)
+            for busy_s in 0, 0.1, 0.15, 0:
+                slot = yield from slots.next()
+                begun[self.radio.id].append((slot, round(network.now_s, 6)))
+                yield self.radio.sleep(busy_s)
+
+    network = Network(scenario_of([(0, 0), (9, 0)]), Slotted)
+    network.run(3)
+    assert begun[0] == begun[1] == [(11, 1.1), (12, 1.2), (13, 1.3), (15, 1.5)]

@@ -29,12 +29,17 @@ class Dial(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def dial_of(antenna: Antenna) -> Dial:
+def dial_of(antenna: Antenna, lean: bool = False) -> Dial:
+    """A `lean` dial probes fewer beams, for a timetable that may be long: two to a narrow lobe."""
     mount = Mounted.of(antenna)
     gains_dbi = mount.pattern.gain_dbi(0.0, np.linspace(0.05, 359.95, 3600))
-    lobes = min(math.ceil(1 / np.mean(gains_dbi >= gains_dbi.max() - 3) - 1e-9), _MOST_LISTENING_BEAMS)
-    count = int(min(antenna.directions or math.inf, max(lobes, 12) * _BEAMS_PER_LOBE))
-    stride = 2 if count >= lobes * _BEAMS_PER_LOBE else 1
+    widths = math.ceil(1 / np.mean(gains_dbi >= gains_dbi.max() - 3) - 1e-9)
+    lobes = min(widths, _MOST_LISTENING_BEAMS)
+    wanted, for_stride = max(lobes, 12) * _BEAMS_PER_LOBE, lobes * _BEAMS_PER_LOBE
+    if lean:
+        wanted, for_stride = max(12 * _BEAMS_PER_LOBE, 2 * widths) if np.ptp(gains_dbi) else 1, 2 * widths
+    count = int(min(antenna.directions or math.inf, wanted))
+    stride = 2 if count >= for_stride else 1
     if isinstance(mount.pattern, Codebook):
         beams_deg = tuple(np.asarray(antenna.steering_deg).tolist())
         return Dial(beams_deg, min(len(beams_deg), _MOST_LISTENING_BEAMS), 1, even=False)

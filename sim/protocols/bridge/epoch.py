@@ -47,14 +47,22 @@ class Epoch:
         if reply.plan and reply.plan.rank > self.rank and node in reply.plan.nodes:
             self.plan, self.news_s, self.holding = reply.plan, now_s, False
 
-    def reply_to(self, hello: Hello) -> Reply | None:
-        """What the sender of `hello` lacks, if anything."""
+    def news_for(self, hello: Hello) -> int:
+        """How many records the sender of `hello` lacks, a better plan counting as one."""
+        return self._lacked_by(hello).bit_count() + (self.rank > hello.rank)
+
+    def reply_to(self, hello: Hello) -> Reply:
+        """What the sender of `hello` lacks."""
         records: list[Record] = []
-        if not (self.holding or hello.holding) and self.known & ~hello.known:
+        if lacked := self._lacked_by(hello):
             numbers = 0
             for record in self.records.values():
-                if numbers < _NUMBERS_PER_REPLY and not hello.known >> record.observer & 1:
+                if lacked >> record.observer & 1:
                     records.append(record)
                     numbers += sum(1 + len(s.best + s.good + s.usable) for s in record.sightings)
-        plan = self.plan if self.rank > hello.rank else None
-        return Reply(self.number, tuple(records), plan) if records or plan else None
+                    if numbers >= _NUMBERS_PER_REPLY:
+                        break
+        return Reply(self.number, tuple(records), self.plan if self.rank > hello.rank else None)
+
+    def _lacked_by(self, hello: Hello) -> int:
+        return 0 if self.holding or hello.holding else self.known & ~hello.known

@@ -56,7 +56,10 @@ class Probe(NamedTuple):
 
 
 class Hello(NamedTuple):
-    """The beacon. `known` has a bit for each record that the sender has, and `rank` is its plan's."""
+    """The beacon. `known` has a bit for each record that the sender has, and `rank` is its plan's.
+
+    Only among unlike radios does it give the sender's `balance`, and its `crowd`: how many neighbours it has.
+    """
 
     epoch: int
     age_ms: int
@@ -64,6 +67,7 @@ class Hello(NamedTuple):
     rank: tuple[int, ...]
     holding: bool
     balance: int | None = None
+    crowd: int | None = None
 
 
 class Reply(NamedTuple):

@@ -18,6 +18,9 @@ from sim.protocols.bridge.survey import Survey
 
 _ANNOUNCEMENTS = 6
 
+#: A node with more neighbours than this is crowded.
+_FEW = 8
+
 
 class Bridge(Protocol):
     """Joins clusters by turning both ends of a link at once, to a plan made from gossiped measurements.
@@ -56,13 +59,14 @@ class Bridge(Protocol):
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)
         self.epoch = Epoch(1, radio.now_s)
-        self.dial = dial_of(radio.antenna)
+        self.dial = dial_of(radio.antenna, lean=bool(params.lobes))
         self.survey = Survey(radio, self.dial)
         self.partner: int | None = None
         #: For each neighbour that the plan relies on, when its silence means that the link is broken.
         self.deadlines_s: dict[int, float] = {}
         self._survey_s = self.survey_s(params, radio.antenna)
         self._patience_s = params.patience * params.meeting_s
+        self._crowds: dict[int | None, int | None] = {}
         self._balance = round(10 * (radio.tx_power_dbm + radio.sensitivity_dbm))
         #: What frames say of this radio. Among like radios there is no need, and nothing takes no bytes.
         self._sheet = (self._balance, len(self.dial.beams_deg), self.dial.stride) if params.lobes else ()
@@ -126,7 +130,8 @@ class Bridge(Protocol):
                 self.partner = max(self.survey.best, key=lambda node: hash((me + node, meeting, me ^ node)))
                 radio.steer(self.survey.best[self.partner][1])
             yield radio.sleep(meeting_s * radio.random.uniform(0.1, 0.6))
-            radio.send(self._hello())
+            if self._has_turn(self._crowds.get(self.partner), 2 * len(self.survey.best) ** 2):
+                radio.send(self._hello())
             yield radio.sleep(max((meeting + 1) * meeting_s - self._age_s(), 0))
 
     def _hold(self, epoch: Epoch, plan: Plan) -> Steps:
@@ -159,7 +164,7 @@ class Bridge(Protocol):
                 if margin_db < 0:
                     return
             self._keep_step(message.epoch, message.age_ms / 1000)
-        elif not isinstance(message, Reply):
+        elif not isinstance(message, Reply) or (self._sheet and frame.sender not in self.survey.best):
             return
         if message.epoch != self.epoch.number:
             return
@@ -182,8 +187,22 @@ class Bridge(Protocol):
                 epoch.holding, epoch.news_s = False, now_s
             elif hello.holding and sender in self.deadlines_s:
                 self.deadlines_s[sender] = now_s + self.params.expiry_periods * self.params.beacon_period_s
-        if (epoch.holding or sender == self.partner) and (reply := epoch.reply_to(hello)):
-            self.radio.send(reply)
+        self._crowds[sender] = hello.crowd
+        facing = epoch.holding or sender == self.partner or (self._sheet and len(self.dial.beams_deg) == 1)
+        if not (facing and (news := epoch.news_for(hello))):
+            return
+        if (hello.crowd or 0) <= _FEW:
+            self.radio.send(epoch.reply_to(hello))
+        elif self._has_turn(hello.crowd, 2 * news):
+            self.radio.spawn(self._reply_later(epoch.reply_to(hello)))
+
+    def _has_turn(self, crowd: int | None, claim: int) -> bool:
+        """Whether to speak now. The many neighbours of a mast cannot hear each other, so they draw lots."""
+        return crowd is None or crowd <= _FEW or self.radio.random.random() * crowd < claim
+
+    def _reply_later(self, reply: Reply) -> Steps:
+        yield self.radio.sleep(self.radio.random.uniform(0, 0.4 * self.params.meeting_s))
+        self.radio.send(reply)
 
     def _keep_step(self, number: int, age_s: float) -> None:
         """Follow the newest epoch and the oldest clock in it. A node that missed the survey calls another."""
@@ -217,6 +236,5 @@ class Bridge(Protocol):
     def _hello(self) -> Hello:
         epoch = self.epoch
         known = 0 if epoch.holding else epoch.known
-        return Hello(
-            epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding, *self._sheet[:1]
-        )
+        extras = (self._balance, len(self.survey.best)) if self._sheet else ()
+        return Hello(epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding, *extras)

@@ -8,6 +8,9 @@ import numpy as np
 from beamforming.arrays import Floats, Ints
 from beamforming.snapshot import Snapshot
 
+#: Up to this many nodes × (nodes + links), SciPy counts the hops sooner than machine code loads.
+_FEW_STEPS = 10_000_000
+
 
 def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
     """Each node's component in the graph of the links from `a` to `b`."""
@@ -16,6 +19,22 @@ def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
 
     matrix = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(nodes, nodes))
     return connected_components(matrix, directed=False)[1]
+
+
+def total_hops(nodes: int, a: Ints, b: Ints) -> int:
+    """Shortest-path hops in that graph, summed over the connected pairs."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import dijkstra
+
+    matrix = csr_matrix((np.ones(2 * len(a)), (np.append(a, b), np.append(b, a))), shape=(nodes, nodes))
+    if nodes * (nodes + len(a)) <= _FEW_STEPS:
+        hops = dijkstra(matrix, unweighted=True)
+        return int(hops[np.isfinite(hops)].sum()) // 2
+    from beamforming.hops import all_hops
+
+    return all_hops(
+        matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp), np.zeros((3, nodes), np.intp)
+    )
 
 
 class Connectivity:
@@ -27,7 +46,17 @@ class Connectivity:
     def __init__(self, snapshot: Snapshot, beams_deg: Sequence[float] | Floats) -> None:
         self.snapshot = snapshot
         self.edges = snapshot.links(beams_deg)
-        self._working = len(snapshot) - len(snapshot.off)
+
+    @staticmethod
+    def of(snapshot: Snapshot, a: Ints, b: Ints) -> "Connectivity":
+        """The graph of just the links from `a` to `b`, whatever beams they would take."""
+        network = object.__new__(Connectivity)
+        network.snapshot, network.edges = snapshot, np.column_stack((a, b))
+        return network
+
+    @property
+    def _working(self) -> int:
+        return len(self.snapshot) - len(self.snapshot.off)
 
     @cached_property
     def labels(self) -> Ints:
@@ -74,15 +103,7 @@ class Connectivity:
     @cached_property
     def total_hops(self) -> int:
         """Shortest-path hops, summed over the connected pairs."""
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import dijkstra
-
-        matrix = csr_matrix((np.ones(self.links), self.edges.T), shape=(len(self.snapshot),) * 2)
-        total = 0
-        for sources in np.array_split(np.arange(len(self.snapshot)), 1 + len(self.snapshot) // 256):
-            hops = dijkstra(matrix, directed=False, unweighted=True, indices=sources)
-            total += int(hops[np.isfinite(hops)].sum())
-        return total // 2
+        return total_hops(len(self.snapshot), *self.edges.T)
 
     def disjoint_paths(self, k: int) -> int:
         """The sum over pairs of min(k, edge-disjoint paths between them)."""

@@ -1,26 +1,32 @@
 """From a snapshot to its optimum: the arguments, the stages, and the choice of solver."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from numbers import Integral, Real
+from random import Random
 
 import numpy as np
 
 from beamforming import InputError, Snapshot
 from beamforming.arrays import Floats
-from optimizer.bounds import first_bound
-from optimizer.limits import refuse_if_too_large
+from beamforming.clock import Clock
+from optimizer.mip.limits import refuse_if_too_large
 from optimizer.objectives import K_CONNECTED, PATH_PROBABILITY, Objective, checked_objective
-from optimizer.problem import Problem, check_steering
+from optimizer.problem import Links
+from optimizer.problem.checks import check_snapshot
+from optimizer.sturdy import Sturdiest
 from optimizer.tracker import OutOfTime, Progress, Tracker
 
 SOLVERS = ("auto", "flow", "path")
 
 #: The most that the first of two stages may take of the time limit.
 FIRST_STAGE_SHARE = 2 / 3
+
+#: The most that all stages may take. The rest is for sturdy beams.
+SEARCH_SHARE = 0.97
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,11 @@ class Optimum:
     `value` is that of `beams_deg`, and the true optimum is no better than `bound`. Both are in the unit of
     the objective's last stage. `status` is "optimal" if every stage is proven, else "time_limit".
     `pairs_bound` bounds the connected pairs, if a stage maximises them. `directions` is the size of the
-    steering set that the optimum is over, and None for continuous angles.
+    steering set that the optimum is over, and None for continuous angles; among unlike antennas, that of the
+    coarsest one that steers.
+
+    The value holds with every antenna off by up to `slack_deg`. Choosing such beams took `slack_seconds`,
+    after the `seconds` of the search and its proof.
     """
 
     objective: str
@@ -44,6 +54,8 @@ class Optimum:
     pairs_bound: int | None
     interrupted: bool
     directions: int | None
+    slack_deg: float = 0.0
+    slack_seconds: float = 0.0
 
 
 def solve(
@@ -64,10 +76,10 @@ def solve(
     best configuration so far is returned. Unusable arguments, and a model too large for the `flow` or
     `path` solver, raise `InputError`.
     """
-    started = time.monotonic()
-    goal = checked_objective(objective, k)
+    clock = Clock()
+    goal = checked_objective(objective, k, snapshot)
     _check_settings(solver, time_limit_s, seed)
-    check_steering(snapshot.antenna)
+    check_snapshot(snapshot)
     k, seed = int(k), int(seed)
     beams = [_checked_start(start, len(snapshot)) for start in starts]
     stages = _stages(goal, k, solver)
@@ -80,17 +92,17 @@ def solve(
         tracker = Tracker(
             snapshot,
             stage,
-            bound=first_bound(snapshot, stage, k, earlier.pairs if earlier else 0),
-            time_limit_s=share * time_limit_s,
+            bound=stage.first_bound(snapshot, k, earlier.pairs if earlier else 0),
+            time_limit_s=share * SEARCH_SHARE * time_limit_s,
             k=k,
             beams_deg=earlier.beams_deg if earlier else next(iter(beams), None),
-            started=started,
+            clock=clock,
         )
         for start in beams:
             tracker.offer(start)
         return tracker
 
-    problem, interrupted = None, False
+    links, interrupted = None, False
     while len(trackers) < len(stages):  # after Ctrl-C too, each stage needs its first value and bound
         try:
             trackers.append(tracker := begin(*stages[len(trackers)]))
@@ -99,28 +111,48 @@ def solve(
                 tracker.report()
                 if not tracker.closed:
                     tracker.tick()
-                    problem = problem or Problem(snapshot, tracker.tick)
-                    _close(problem, tracker, solver, seed, trackers[0].bound)
+                    links = links or Links(snapshot, tracker.tick)
+                    links.tick = tracker.tick
+                    _close(links, tracker, solver, seed, trackers[0].bound)
         except OutOfTime:
             pass
         except KeyboardInterrupt:
             interrupted = True
 
     first, last = trackers[0], trackers[-1]
+    seconds, last.time_limit_s = last.seconds, time_limit_s
+    sturdiest = Sturdiest(last)
+    try:
+        if not interrupted:
+            sturdiest.improve(
+                links, lambda narrower, attempt: _close(narrower, attempt, "auto", seed, first.bound)
+            )
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+
     pairs_bound = first.bound if goal.pairs_first or goal is PATH_PROBABILITY else None
     return Optimum(
         objective=objective,
         k=k,
         status="optimal" if last.closed and pairs_bound in (None, last.pairs) else "time_limit",
         solver=solver,
-        seconds=last.seconds,
+        seconds=seconds,
         value=last.value,
         bound=last.bound,
-        beams_deg=last.beams_deg,
+        beams_deg=tuple(sturdiest.beams_deg.tolist()),
         pairs_bound=pairs_bound,
         interrupted=interrupted,
-        directions=snapshot.antenna.directions,
+        directions=_directions(snapshot),
+        slack_deg=sturdiest.slack_deg,
+        slack_seconds=last.seconds - seconds,
     )
+
+
+def _directions(snapshot: Snapshot) -> int | None:
+    counts = {pattern.directions for pattern in snapshot.radios.patterns}
+    return counts.pop() if len(counts) == 1 else min((n for n in counts if n and n > 1), default=None)
 
 
 def _stages(goal: Objective, k: int, solver: str) -> list[tuple[Objective, float]]:
@@ -132,20 +164,16 @@ def _stages(goal: Objective, k: int, solver: str) -> list[tuple[Objective, float
     return [(goal, 1)]
 
 
-def _close(problem: Problem, tracker: Tracker, solver: str, seed: int, most_pairs: int) -> None:
+def _close(links: Links, tracker: Tracker, solver: str, seed: int, most_pairs: int) -> None:
     """Run the stage's solver, which is imported only now: each takes a while to load."""
     if solver != "auto":
         from optimizer.mip.formulations import solve_formulation
 
-        solve_formulation(problem, tracker, solver, seed)
-    elif tracker.objective is PATH_PROBABILITY:
-        from optimizer.search import maximize_pairs
-
-        maximize_pairs(problem, tracker, seed)
+        solve_formulation(links, tracker, solver, seed)
     else:
-        from optimizer.auto import optimize
-
-        optimize(problem, tracker, seed, most_pairs)
+        import_module(f"optimizer.auto.{tracker.objective.method}").close(
+            links, tracker, Random(seed), most_pairs
+        )
 
 
 def _check_settings(solver: str, time_limit_s: float, seed: int) -> None:

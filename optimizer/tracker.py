@@ -1,14 +1,13 @@
 """What every solver reports into: the clock, the best checked configuration and the proven bound."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from beamforming import Connectivity, Snapshot
-from beamforming.angles import wrap_deg
 from beamforming.arrays import Floats
+from beamforming.clock import Clock
 from optimizer.objectives import PATH_PROBABILITY, Objective
 
 REPORT_INTERVAL_S = 0.2
@@ -32,8 +31,8 @@ class Tracker:
     """One stage of an optimization.
 
     It always holds a configuration and a valid bound, so a solver may be left at any point, by `OutOfTime`
-    or by Ctrl-C. `bound` is any valid bound to begin with, and `time_limit_s` counts from `started`, a
-    reading of `time.monotonic` that defaults to now.
+    or by Ctrl-C. `bound` is any valid bound to begin with, and `time_limit_s` is on `clock`, which by default
+    starts now.
     """
 
     def __init__(
@@ -46,7 +45,7 @@ class Tracker:
         k: int = 2,
         beams_deg: Sequence[float] | Floats | None = None,
         progress: Callable[[Progress], object] | None = None,
-        started: float | None = None,
+        clock: Clock | None = None,
     ) -> None:
         self.snapshot = snapshot
         self.objective = objective
@@ -54,11 +53,10 @@ class Tracker:
         self.bound = bound
         self.time_limit_s = time_limit_s
         self.progress = progress
-        self._started = time.monotonic() if started is None else started
+        self.clock = clock or Clock()
         self._reported_s = -REPORT_INTERVAL_S
         beams = self._steerable(np.zeros(len(snapshot)) if beams_deg is None else beams_deg)
-        network = Connectivity(snapshot, beams)
-        self._best = beams, network.connected_pairs, self._measure(network)
+        self._best = beams, *self._measure(beams)
 
     @property
     def beams_deg(self) -> tuple[float, ...]:
@@ -66,9 +64,14 @@ class Tracker:
         return self._best[0]
 
     @property
-    def pairs(self) -> int:
-        """The pairs that the best configuration connects."""
+    def network(self) -> Connectivity:
+        """Its link graph."""
         return self._best[1]
+
+    @property
+    def pairs(self) -> int:
+        """The pairs that it connects."""
+        return self.network.connected_pairs
 
     @property
     def value(self) -> int:
@@ -82,11 +85,11 @@ class Tracker:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return self.clock.seconds
 
     @property
     def remaining_s(self) -> float:
-        return max(self.time_limit_s - self.seconds, 0.0)
+        return max(self.clock.remaining_s(self.time_limit_s), 0.0)
 
     def offer(self, beams_deg: Sequence[float] | Floats) -> bool:
         """Rebuild the link graph of `beams_deg`, and keep them if they are strictly better.
@@ -96,17 +99,18 @@ class Tracker:
         beams = self._steerable(beams_deg)
         if beams == self.beams_deg:
             return False
-        network = Connectivity(self.snapshot, beams)
-        more_pairs = network.connected_pairs - self.pairs if self.objective.pairs_first else 0
-        if more_pairs < 0:
-            return False
-        value = self._measure(network)
-        if more_pairs == 0 and self.objective.sign * (value - self.value) <= 0:
+        network, value = self._measure(beams)
+        if self._standing(network, value) <= self._standing(self.network, self.value):
             return False
         self._check(value, self.bound)
-        self._best = beams, network.connected_pairs, value
+        self._best = beams, network, value
         self.report()
         return True
+
+    def ties_with(self, beams_deg: Floats) -> bool:
+        """Whether these beams are as good as the best, and the antennas can take them."""
+        standing = self._standing(*self._measure(beams := self._steerable(beams_deg)))
+        return beams == tuple(beams_deg) and standing == self._standing(self.network, self.value)
 
     def tighten(self, bound: int) -> None:
         """Record that no configuration is better than `bound`. A weaker bound is ignored.
@@ -120,10 +124,9 @@ class Tracker:
 
     def tick(self) -> None:
         """Report progress when due, and raise `OutOfTime` at the deadline. Call it every few milliseconds."""
-        seconds = self.seconds
-        if seconds + self._measuring_s >= self.time_limit_s:  # leave the time to check one last offer
+        if self.remaining_s <= self.checking_s:  # leave the time to check one last offer
             raise OutOfTime
-        if seconds - self._reported_s >= REPORT_INTERVAL_S:
+        if self.seconds - self._reported_s >= REPORT_INTERVAL_S:
             self.report()
 
     def report(self) -> None:
@@ -131,17 +134,19 @@ class Tracker:
         if self.progress is not None:
             self.progress(Progress(self.objective.name, self.value, self.bound, self._reported_s))
 
-    def _measure(self, network: Connectivity) -> int:
-        began = time.monotonic()
+    def _measure(self, beams_deg: tuple[float, ...]) -> tuple[Connectivity, int]:
+        clock = Clock()
+        network = Connectivity(self.snapshot, beams_deg)
         value = self.objective.measure(network, self.k)
-        self._measuring_s = time.monotonic() - began
-        return value
+        self.checking_s = clock.seconds - clock.compiling_s
+        return network, value
+
+    def _standing(self, network: Connectivity, value: int) -> tuple[int, int]:
+        return self.objective.pairs_first and network.connected_pairs, self.objective.sign * value
 
     def _steerable(self, beams_deg: Sequence[float] | Floats) -> tuple[float, ...]:
-        antenna = self.snapshot.antenna
-        if antenna.directions is None:
-            return tuple(wrap_deg(np.asarray(beams_deg, dtype=float)).tolist())
-        return tuple(antenna.nearest_beam_deg(float(beam_deg)) for beam_deg in beams_deg)
+        antenna_of = self.snapshot.antenna_of
+        return tuple(antenna_of(node).nearest_beam_deg(float(beam)) for node, beam in enumerate(beams_deg))
 
     def _check(self, value: int, bound: int) -> None:
         if self.objective.sign * (value - bound) > 0:

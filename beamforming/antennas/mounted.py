@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -85,10 +86,23 @@ class Mounted(Antenna):
     def nearest_beam_deg(self, beam_deg: float) -> float:
         if self.steering_deg is not None:
             return float(self.steering_deg[nearest(self.steering_deg, beam_deg)])
-        turn_deg = offset_deg(float(beam_deg) - self.heading_deg)
-        if abs(turn_deg) <= self.scan_deg / 2:
-            return wrap_deg(float(beam_deg))
-        return wrap_deg(self.heading_deg + math.copysign(self.scan_deg / 2, turn_deg))
+        beam_deg = wrap_deg(float(beam_deg))
+        if within(self.limits_deg, beam_deg):
+            return beam_deg
+        return self.limits_deg[offset_deg(beam_deg - self.heading_deg) > 0]
+
+    @property
+    def limits_deg(self) -> tuple[float, float]:
+        """Where the scan begins and ends, counter-clockwise."""
+        if self.scan_deg > 360 - EDGE_DEG:
+            return 0.0, 360.0
+        return wrap_deg(self.heading_deg - self.scan_deg / 2), wrap_deg(self.heading_deg + self.scan_deg / 2)
+
+
+def within(limits_deg: tuple[float, float] | Floats, beam_deg: float | Floats) -> Any:
+    """Whether wrapped beams lie between such limits. It only compares, so rounding cannot blur them."""
+    first_deg, last_deg = limits_deg
+    return ((first_deg <= beam_deg) == (beam_deg <= last_deg)) == (first_deg <= last_deg)
 
 
 def on_mount(

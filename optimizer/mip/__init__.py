@@ -1,1 +1,1 @@
-"""The mixed-integer formulations, in SCIP. Equation numbers are those of the paper."""
+"""The paper's mixed-integer programs, in SCIP."""

@@ -13,9 +13,9 @@ from typing import Any
 
 from pyscipopt import Model, quicksum
 
-from beamforming import Keyhole
-from optimizer.beam_sets import BeamSets, members
 from optimizer.mip.links import Steering
+from optimizer.problem.finite import Problem, members
+from optimizer.problem.options import half_aperture_deg
 
 MARGIN_RAD = 1e-4
 
@@ -24,46 +24,49 @@ Conflict = tuple[int, tuple[int, ...]]
 
 
 class AngleSteering(Steering):
-    """A continuous angle γ for each node. `sets` must keep the dominated options.
+    """A continuous angle γ for each node that has one. `problem` must keep the dominated options.
 
     With `both_ways`, an indicator of 0 also claims that the neighbour is outside the main lobe.
     """
 
-    def __init__(self, model: Model, sets: BeamSets, both_ways: bool) -> None:
-        super().__init__(model, sets)
-        antenna = sets.problem.snapshot.antenna
-        assert isinstance(antenna, Keyhole)
-        self._aperture_rad = math.radians(antenna.aperture_deg)
+    def __init__(self, model: Model, problem: Problem, both_ways: bool) -> None:
+        mounts = {
+            node: mount for node, mount in enumerate(problem.source.mounts) if mount.steering_deg is None
+        }
+        super().__init__(model, problem, mounts)
         self._both_ways = both_ways
-        self._angles = [model.addVar(f"gamma_{node}", ub=math.tau) for node in range(sets.nodes)]
-        self._covers: list[dict[int, Any]] = [{} for _ in range(sets.nodes)]
+        self._angles = {node: model.addVar(f"gamma_{node}", ub=math.tau) for node in mounts}
+        for node, mount in mounts.items():
+            if mount.scan_deg < 360:
+                self._confine(node, 1, math.radians(mount.heading_deg), math.radians(mount.scan_deg))
+        self._covers: list[dict[int, Any]] = [{} for _ in range(len(problem))]
         self._bearings_rad: dict[tuple[int, int], float] = {}
-        positions_m = sets.problem.snapshot.positions_m
-        for link in sets.links:
-            for step in link.steps:
-                for node, other, options in (link.a, link.b, step[0]), (link.b, link.a, step[1]):
+        positions_m = problem.source.snapshot.positions_m
+        for a, b, ways in problem.links:
+            for at_a, at_b in ways:
+                for node, other, options in (a, b, at_a), (b, a, at_b):
                     east_m, north_m = positions_m[other] - positions_m[node]
                     self._bearings_rad[node, options] = math.atan2(north_m, east_m)
         #: The false claims in the solutions read so far.
         self.conflicts: set[Conflict] = set()
 
     def indicator(self, node: int, options: int) -> Any:
+        if node not in self._angles:
+            return super().indicator(node, options)
         covers = self._covers[node]
         if options not in covers:
             covers[options] = self.model.addVar(f"b_{node}_{len(covers)}", "B")
             bearing_rad = self._bearings_rad[node, options]
-            self._confine(node, covers[options], bearing_rad, self._aperture_rad)
+            aperture_rad = math.radians(2 * half_aperture_deg(self.problem.source, node))
+            self._confine(node, covers[options], bearing_rad, aperture_rad)
             if self._both_ways:
-                self._confine(node, 1 - covers[options], bearing_rad + math.pi, math.tau - self._aperture_rad)
+                self._confine(node, 1 - covers[options], bearing_rad + math.pi, math.tau - aperture_rad)
         return covers[options]
 
-    def beams_deg(self, solution: Any) -> list[float]:
-        return self.sets.beams_deg([self._option(node, solution) for node in range(self.sets.nodes)])
-
     def forbid(self, conflicts: Iterable[Conflict]) -> None:
-        """Cut off the false claims that an earlier model of the same sets made."""
+        """Cut off the false claims that an earlier model of the same problem made."""
         for node, claims in sorted(conflicts):
-            covers, everything = self._covers[node], self.sets.everything(node)
+            covers, everything = self._covers[node], self.problem.everything(node)
             terms = (covers[claim] if claim in covers else 1 - covers[everything ^ claim] for claim in claims)
             self.model.addCons(quicksum(terms) <= len(claims) - 1)
 
@@ -81,8 +84,10 @@ class AngleSteering(Steering):
         model.addCons(angle >= low * (1 - below))  # eq. (13), (14), with a' and a'' substituted
         model.addCons(angle <= high + (math.tau - high) * above)
 
-    def _option(self, node: int, solution: Any) -> int:
-        everything = self.sets.everything(node)
+    def option(self, node: int, solution: Any) -> int:
+        if node not in self._angles:
+            return super().option(node, solution)
+        everything = self.problem.everything(node)
         claims = []
         for options, covers in self._covers[node].items():
             if self.model.getSolVal(solution, covers) > 0.5:

@@ -20,8 +20,8 @@ def add_flows(network: Network) -> Routing:
             commodities = [[demand] for demand in demands]
         loads: dict[int, list[Any]] = defaultdict(list)
         for commodity in commodities:
-            network.check()
-            name = str(commodity[0].source) if network.k == 1 else "{}_{}".format(*commodity[0][:2])
+            network.problem.tick()
+            name = str(commodity[0]).partition("_")[0] if network.k == 1 else str(commodity[0])
             flows, delivered = _add_commodity(network, name, commodity, links)
             served += delivered
             for link, both_ways in flows.items():
@@ -30,7 +30,7 @@ def add_flows(network: Network) -> Routing:
                 else:  # a capacity of 1 for each demand makes its paths edge-disjoint
                     model.addCons(quicksum(both_ways) <= network.links[link], f"disjoint_{name}_{link}")
         for link, load in loads.items():
-            network.check()
+            network.problem.tick()
             capacity = model.addVar(f"u_{link}")
             model.addCons(quicksum(load) <= capacity, f"eq23_{link}")
             model.addCons(capacity <= len(demands) * network.links[link], f"eq18_{link}")
@@ -53,9 +53,10 @@ def _add_commodity(
         inflows[a].append(-forward)
     source = demands[0].source
     delivered = {
-        sink: amount - model.addVar(f"delta_{source}_{sink}", ub=amount) for _, sink, amount in demands
+        demand.sink: demand.amount - model.addVar(f"delta_{demand}", ub=demand.amount) for demand in demands
     }
-    del inflows[source]  # eq. (20a) and (22a) are the sum of the other rows
+    for node in network.nodes_of(source):
+        inflows.pop(node, None)  # eq. (20a) and (22a) are the sum of the other rows
     for node, terms in inflows.items():
         model.addCons(quicksum(terms) == delivered.get(node, 0), f"eq22_{name}_{node}")  # and (19c), (20b)
     return flows, list(delivered.values())

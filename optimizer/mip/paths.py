@@ -37,9 +37,9 @@ class PathPricer(Pricer):
 
     def __init__(self, network: Network) -> None:
         model = network.model
-        self._k, self._hop_cost = network.k, network.hop_cost
+        self._k, self._hop_cost, self._nodes_of = network.k, network.hop_cost, network.nodes_of
         problem = network.problem
-        self._steps: list[list[tuple[int, int]]] = [[] for _ in range(problem.nodes)]  # (neighbour, link)
+        self._steps: list[list[tuple[int, int]]] = [[] for _ in range(len(problem))]  # (neighbour, link)
         for link, (a, b) in enumerate(zip(problem.a.tolist(), problem.b.tolist(), strict=True)):
             self._steps[a].append((b, link))
             self._steps[b].append((a, link))
@@ -51,13 +51,13 @@ class PathPricer(Pricer):
         for demands in network.demands():
             links = network.links_among(demands)
             for demand in demands:
-                network.check()
-                dummy = model.addVar(f"delta_{demand.source}_{demand.sink}", ub=demand.amount)
+                problem.tick()
+                dummy = model.addVar(f"delta_{demand}", ub=demand.amount)
                 self._demand_rows[demand] = model.addCons(dummy >= demand.amount, modifiable=True)  # eq. (26)
                 served.append(demand.amount - dummy)
             capacity = len(demands) if self._k == 1 else 1
             for owner in [None] if self._k == 1 else demands:
-                network.check()
+                problem.tick()
                 rows = self._capacity_rows.setdefault(owner, {})
                 for link in links:  # eq. (27) and (28), with u substituted
                     rows[link] = model.addCons(capacity * network.links[link] >= 0, modifiable=True)
@@ -100,7 +100,7 @@ class PathPricer(Pricer):
         self, source: int, weights: dict[int, float], limit: float
     ) -> Iterator[tuple[int, float, Path]]:
         """Dijkstra's algorithm: each node nearer than `limit`, its distance, and its path of fewest hops."""
-        heap: list[tuple[float, int, int, Path]] = [(0.0, 0, source, ())]
+        heap: list[tuple[float, int, int, Path]] = [(0.0, 0, node, ()) for node in self._nodes_of(source)]
         done = set()
         while heap:
             length, hops, node, path = heappop(heap)

@@ -41,6 +41,11 @@ def new_model(seed: int = 0) -> Model:
     return model
 
 
+def _interrupt(model: Model) -> None:
+    """Unlike `interruptSolve`, this is allowed in every stage."""
+    model.setParam("limits/time", 0.0)
+
+
 def guarded(callback: Method) -> Method:
     """Have `optimize` raise a plugin method's exception. PySCIPOpt would print it and carry on."""
 
@@ -50,7 +55,7 @@ def guarded(callback: Method) -> Method:
             return callback(plugin, *args)
         except Exception as error:
             plugin.model.data.append(error)
-            plugin.model.interruptSolve()
+            _interrupt(plugin.model)
             return {"result": SCIP_RESULT.DIDNOTRUN}
 
     return wrapper  # type: ignore[return-value]
@@ -120,7 +125,7 @@ class _Run(Eventhdlr):
             with self._alive:
                 if self.finished.is_set():
                     return
-                self.model.interruptSolve()
+                _interrupt(self.model)
             self.finished.wait(_POLL_S)
 
     def eventinit(self) -> None:

@@ -7,9 +7,21 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from shapely import LineString
 
-from beamforming import Connectivity, LinkBudget, Snapshot
+from beamforming import (
+    Connectivity,
+    Keyhole,
+    LinkBudget,
+    Mounted,
+    Obstacle,
+    Omni,
+    PairLosses,
+    Parabolic,
+    Snapshot,
+)
 
+REFERENCE = Path(__file__).parents[1] / "reference"
 FIELDS = {
     "path-probability": "pairs",
     "degree": "max_links",
@@ -22,28 +34,77 @@ FIELDS = {
 
 def reference(name):
     """The cases of a reference file, each with its snapshot."""
-    lines = (Path(__file__).parents[1] / "reference" / f"{name}.jsonl").read_text().splitlines()
+    lines = (REFERENCE / f"{name}.jsonl").read_text().splitlines()
     return [
         case | {"snapshot": Snapshot(case["positions_m"], budget=LinkBudget(case["tx_power_dbm"]))}
         for case in map(json.loads, lines)
     ]
 
 
-def graphs(snapshot):
+def mixed_reference():
+    """The cases of unlike radios, heights, walls and measured links, each with its snapshot."""
+    cases = list(map(json.loads, (REFERENCE / "mixed.jsonl").read_text().splitlines()))
+    for case in cases:
+        nodes = case["nodes"]
+        case["snapshot"] = Snapshot(
+            [(node["x_m"], node["y_m"]) for node in nodes],
+            antennas=dict(enumerate(map(_antenna, nodes))),
+            budgets={
+                i: LinkBudget(node.get("tx_power_dbm", 20), node.get("sensitivity_dbm", -81))
+                for i, node in enumerate(nodes)
+            },
+            heights_m=[node["z_m"] for node in nodes] if case["heights"] else None,
+            gateways={i for i, node in enumerate(nodes) if node.get("gateway")},
+            obstacles=[
+                Obstacle(
+                    LineString(wall["line_m"]), wall.get("loss_db", np.inf), wall.get("height_m", np.inf)
+                )
+                for wall in case["walls"]
+            ],
+            losses=PairLosses(
+                {(int(row["a"][1:]), int(row["b"][1:])): row["loss_db"] for row in case["links"]},
+                unlisted="model",
+            ),
+        )
+    return cases
+
+
+def _antenna(node):
+    main_dbi, vertical_deg = node.get("main_gain_dbi", 10), node.get("vertical_aperture_deg", 180)
+    pattern = Keyhole(node.get("aperture_deg", 30), main_dbi, vertical_aperture_deg=vertical_deg)
+    if node.get("antenna") == "parabolic":
+        pattern = Parabolic(node["beamwidth_deg"], main_dbi, directions=node["directions"])
+    return Mounted(
+        Omni() if node.get("antenna") == "omni" else pattern,
+        node.get("heading_deg", 0),
+        node.get("scan_deg", 360),
+    )
+
+
+def beams_to_try(snapshot, node, towards, nudges=(0,)):
+    """The steering set, or else each edge of the main lobe, moved by `nudges`, and the beams between."""
+    mount = Mounted.of(snapshot.antenna_of(node))
+    if mount.steering_deg is not None:
+        return mount.steering_deg
+    half = mount.pattern.aperture_deg / 2 - snapshot.pointing_error_deg
+    edges = np.sort(np.concatenate(([0], towards - half, towards + half)) % 360)
+    beams = np.concatenate((np.add.outer(edges, nudges).ravel(), edges + np.diff(edges, append=360) / 2))
+    return np.array([mount.nearest_beam_deg(beam) for beam in (*beams, *mount.limits_deg)])
+
+
+def graphs(snapshot, nudges=(0,)):
     """Each link graph that some beams give, as a tuple of links."""
     pairs = snapshot.candidates
     links = list(zip(pairs.a.tolist(), pairs.b.tolist(), strict=True))
-    bearings = np.stack((pairs.bearing_ab_deg, pairs.bearing_ba_deg))
     gains = []  # by node: its distinct rows of gains along all links, which are 0 along other nodes' links
     for node in range(len(snapshot)):
         mine = (pairs.a == node) | (pairs.b == node)
-        towards = np.where(pairs.a == node, *bearings)
-        beams = snapshot.antenna.steering_deg
-        if beams is None:
-            half = snapshot.antenna.aperture_deg / 2
-            edges = np.sort(np.concatenate(([0], towards[mine] - half, towards[mine] + half)) % 360)
-            beams = np.concatenate((edges, edges + np.diff(edges, append=360) / 2))
-        rows = snapshot.gains_dbi(beams[:, None], towards, pairs.colocated) * mine
+        towards = np.where(pairs.a == node, pairs.bearing_ab_deg, pairs.bearing_ba_deg)
+        up = None if snapshot.heights_m is None else np.where(pairs.a == node, 1, -1) * pairs.elevation_ab_deg
+        beams = beams_to_try(snapshot, node, towards[mine], nudges)[:, None]
+        rows = (
+            snapshot.gains_dbi(beams, towards, pairs.colocated, node, up, snapshot.pointing_error_deg) * mine
+        )
         gains.append(np.unique(rows, axis=0) if links else rows[:1])
     total = gains[0]
     for rows in gains[1:]:
@@ -65,9 +126,14 @@ def measures(links):
     return len(hops), sum(hops), paths
 
 
-def optima(snapshot, k=2):
+def reached(links, gateways):
+    return sum(len(part - gateways) for part in nx.connected_components(nx.Graph(links)) if part & gateways)
+
+
+def optima(snapshot, k=2, nudges=(0,)):
     """The optimum of each objective."""
-    found = [(len(links), *measures(links)) for links in graphs(snapshot)]
+    every = graphs(snapshot, nudges)
+    found = [(len(links), *measures(links)) for links in every]
     most = max(pairs for _, pairs, _, _ in found)
     best = [(links, hops) for links, pairs, hops, _ in found if pairs == most]
     return {
@@ -77,7 +143,9 @@ def optima(snapshot, k=2):
         "min-links": min(links for links, _ in best),
         "min-hops": min(hops for _, hops in best),
         "k-connected": max(sum(min(k, each) for each in paths) for *_, paths in found),
-    }
+    } | (
+        {"to-gateway": max(reached(links, snapshot.gateways) for links in every)} if snapshot.gateways else {}
+    )
 
 
 def assert_proven(snapshot, optimum, value, pairs):
@@ -87,10 +155,11 @@ def assert_proven(snapshot, optimum, value, pairs):
     measured = {
         "path-probability": network.connected_pairs,
         "min-hops": network.total_hops,
+        "to-gateway": reached(network.edges.tolist(), snapshot.gateways),
         "k-connected": network.disjoint_paths(optimum.k),
     }
     assert measured.get(optimum.objective, network.links) == value
-    if optimum.objective in ("degree", "k-connected"):
+    if optimum.objective in ("degree", "k-connected", "to-gateway"):
         assert optimum.pairs_bound is None
     else:
         assert optimum.pairs_bound == network.connected_pairs == pairs

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from beamforming import Channel, CircularArray, Keyhole, LinkBudget, Omni, Snapshot, Tabulated
-from optimizer import OBJECTIVES, SOLVERS, solve
+from optimizer import SOLVERS, solve
 from tests.optimizer.brute_force import FIELDS, assert_proven, optima, reference
 
 EXHAUSTIVE = reference("exhaustive")
@@ -21,7 +21,7 @@ def check_all(snapshot, solvers=SOLVERS, k=2):
         for objective, value in expected.items():
             optimum = solve(snapshot, objective, k=k, solver=solver, time_limit_s=PATIENCE_S)
             assert_proven(snapshot, optimum, value, expected["path-probability"])
-            assert optimum.directions == snapshot.antenna.directions
+            assert snapshot.antennas or optimum.directions == snapshot.antenna.directions
 
 
 def check_reference(objective, solver):
@@ -40,12 +40,12 @@ def scattered(seed, nodes, side_m):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", FIELDS)
 def test_reference_file(objective, solver):
     check_reference(objective, solver)
 
 
-@pytest.mark.parametrize("objective", list(OBJECTIVES)[1:])
+@pytest.mark.parametrize("objective", FIELDS)
 def test_reference_file_without_heuristics(objective, no_heuristics):
     check_reference(objective, "auto")
 

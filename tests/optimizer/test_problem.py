@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from beamforming import CircularArray, InputError, Keyhole, Omni, Snapshot
-from optimizer.problem import Problem
+from beamforming import CircularArray, Keyhole, Omni, Snapshot
+from optimizer.problem import Links, Problem
 from tests.optimizer.brute_force import graphs
-from tests.optimizer.search.networks import ANTENNAS, random_network
+from tests.optimizer.networks import ANTENNAS, random_network
 
 EVERY_ANTENNA = ANTENNAS | {
     "right-angle": Keyhole(90),
@@ -23,23 +23,25 @@ def links_of(snapshot, beams_deg):
     return set(map(tuple, snapshot.links(beams_deg).tolist()))
 
 
-def option_graphs(problem, dominated):
-    """The link graph of every choice of options, from the problem's own tables."""
-    rows = []
-    for node in range(problem.nodes):
-        options = problem.options(node, dominated=dominated)
-        rows.append(np.zeros((len(options), len(problem.a))))
-        rows[-1][:, options.links] = options.gains_dbi
-    links = list(zip(problem.a.tolist(), problem.b.tolist(), strict=True))
-    made = {tuple(sum(choice) >= problem.need_db) for choice in product(*rows)}
-    return {frozenset(link for link, on in zip(links, row, strict=True) if on) for row in made}
+def option_graphs(links, dominated):
+    """The link graph of every choice of options, from the problem's ranks, which its sets must agree with."""
+    problem, found = Problem(links, dominated=dominated), set()
+    for choice in product(*map(range, problem.options)):
+        made = frozenset(zip(*problem.made(np.array(choice)), strict=True))
+        assert made == {
+            (a, b)
+            for a, b, ways in problem.links
+            if any(x >> choice[a] & y >> choice[b] & 1 for x, y in ways)
+        }
+        found.add(made)
+    return found
 
 
 @every_antenna
 @pytest.mark.parametrize("seed", range(6))
 def test_options_give_the_graphs_that_beams_give(antenna, seed):
     snapshot = random_network(seed, antenna, nodes=4)
-    problem = Problem(snapshot)
+    problem = Links(snapshot)
     real = set(map(frozenset, graphs(snapshot)))
     assert option_graphs(problem, dominated=True) == real
     best = option_graphs(problem, dominated=False)
@@ -55,14 +57,13 @@ def test_options_give_the_graphs_that_beams_give(antenna, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_any_beams_map_to_options_that_keep_their_links(antenna, seed):
     snapshot = random_network(seed, antenna, nodes=25)
-    problem = Problem(snapshot)
+    problem = Links(snapshot)
     beams_deg = [antenna.nearest_beam_deg(beam) for beam in np.random.default_rng(seed).uniform(0, 360, 25)]
-    links, linked = links_of(snapshot, beams_deg), problem.linked(beams_deg)
-    assert set(zip(problem.a[linked], problem.b[linked], strict=True)) == links
+    links = links_of(snapshot, beams_deg)
 
     def mapped(dominated):
-        options = [problem.options(node, dominated=dominated) for node in range(25)]
-        return [o.beams_deg[problem.covering_option(i, o, beams_deg[i])] for i, o in enumerate(options)]
+        finite = Problem(problem, dominated=dominated)
+        return finite.beams_for(finite.choice_for(beams_deg))
 
     assert links_of(snapshot, mapped(dominated=False)) >= links
     assert links_of(snapshot, mapped(dominated=True)) == links
@@ -85,20 +86,10 @@ def test_beams_lie_in_the_middle_of_their_intervals(bearings_deg, aperture_deg, 
     around_m = (
         np.column_stack((np.cos(angles), np.sin(angles))) * (300 + 10 * np.arange(len(angles)))[:, None]
     )
-    options = Problem(Snapshot([(0, 0), *around_m], Keyhole(aperture_deg))).options(0)
-    assert np.sort((options.beams_deg + 1) % 360 - 1) == pytest.approx(beams_deg, abs=1e-5)
-
-
-def test_rounding_does_not_separate_collinear_neighbours():
-    problem = Problem(Snapshot(np.arange(4)[:, None] * [100.1, 70.3] + 0.7))
-    assert len(problem.options(0, dominated=True)) == 2
+    found_deg = Problem(Links(Snapshot([(0, 0), *around_m], Keyhole(aperture_deg)))).beams_deg[0]
+    assert np.sort((found_deg + 1) % 360 - 1) == pytest.approx(beams_deg, abs=1e-5)
 
 
 def test_a_node_without_links_has_one_option():
-    problem = Problem(Snapshot([(0, 0), (50, 0)], CircularArray(), off=frozenset([1])))
-    assert (len(problem.a), len(problem.options(0)), len(problem.options(1, dominated=True))) == (0, 1, 1)
-
-
-def test_only_the_keyhole_steers_continuously():
-    with pytest.raises(InputError, match="CircularArray needs a number of directions"):
-        Problem(Snapshot([(0, 0)], CircularArray(directions=None)))
+    links = Links(Snapshot([(0, 0), (50, 0)], CircularArray(), off=frozenset([1])))
+    assert (len(links.a), *Problem(links).options, *Problem(links, dominated=True).options) == (0, 1, 1, 1, 1)

@@ -14,6 +14,7 @@ import pytest
 
 from beamforming import Connectivity, InputError, Keyhole, Parabolic, Snapshot
 from optimizer import OBJECTIVES, SOLVERS, objective_value, solve
+from optimizer.mip import scip
 from optimizer.tracker import OutOfTime, Tracker
 from tests.optimizer.brute_force import FIELDS, reference
 
@@ -26,6 +27,7 @@ LARGE = next(case for case in reference("clustered") if len(case["positions_m"])
     [
         ({"objective": "fastest"}, "unknown objective 'fastest'.*min-hops"),
         ({"solver": "gurobi"}, "unknown solver 'gurobi'.*flow"),
+        ({"objective": "to-gateway"}, "needs a gateway"),
         ({"k": 0}, "k must"),
         ({"k": 1.5}, "k must"),
         ({"time_limit_s": 0}, "time limit"),
@@ -57,7 +59,7 @@ def test_a_model_too_large_is_refused(solver, nodes, objective):
         solve(snapshot, objective, solver=solver)
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", FIELDS)
 def test_never_worse_than_a_start(objective):
     snapshot = SMALL["snapshot"]
     best = solve(snapshot, objective)
@@ -71,10 +73,10 @@ def test_ctrl_c_while_a_stage_begins_loses_no_start(monkeypatch, objective, call
     snapshot, measure, calls = SMALL["snapshot"], Tracker._measure, count(1)
     starts = [solve(snapshot, name).beams_deg for name in ("min-links", objective)]
 
-    def interrupted(tracker, network):
+    def interrupted(tracker, beams_deg):
         if next(calls) == call:
             raise KeyboardInterrupt
-        return measure(tracker, network)
+        return measure(tracker, beams_deg)
 
     monkeypatch.setattr(Tracker, "_measure", interrupted)
     optimum = solve(snapshot, objective, starts=starts)
@@ -104,7 +106,7 @@ def test_progress_narrows_each_stage_in_the_callers_thread(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", FIELDS)
 @pytest.mark.parametrize("stop", [KeyboardInterrupt, OutOfTime])
 def test_bounds_hold_wherever_the_work_stops(monkeypatch, objective, solver, stop):
     """Stop at the first tick, the third, the ninth and so on, until the proof is done."""
@@ -154,6 +156,26 @@ def test_the_same_beams_in_any_thread(solver):
 
     with ThreadPoolExecutor(2) as pool:
         assert set(pool.map(beams, range(2))) == {beams(None)}
+
+
+def test_ctrl_c_in_any_stage_of_scip_keeps_the_result(monkeypatch, capfd):
+    """SCIP is held in INITSOLVE, where it refuses the usual way to interrupt it."""
+    held, released = threading.Event(), threading.Event()
+    interrupt = scip._interrupt
+
+    def progress(_):
+        if held.is_set():
+            held.clear()
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("optimizer.tracker.REPORT_INTERVAL_S", 0)
+    monkeypatch.setattr(scip._Run, "eventinitsol", lambda run: (held.set(), released.wait(60)), raising=False)
+    monkeypatch.setattr(scip, "_interrupt", lambda model: (interrupt(model), released.set()))
+    optimum = solve(SMALL["snapshot"], solver="path", progress=progress)
+    assert released.is_set()
+    assert optimum.interrupted
+    assert optimum.value <= SMALL["pairs"] <= optimum.bound
+    assert capfd.readouterr() == ("", "")
 
 
 CTRL_C = """

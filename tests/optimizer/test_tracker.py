@@ -1,7 +1,8 @@
 import pytest
 
 from beamforming import Snapshot
-from optimizer.objectives import MIN_LINKS, fewest_nodes
+from optimizer.objectives import MIN_LINKS
+from optimizer.prove.counting import fewest_links
 from optimizer.tracker import OutOfTime, Tracker
 
 LINE = Snapshot([(0, 0), (200, 0), (400, 0)])
@@ -33,5 +34,5 @@ def test_the_deadline():
         Tracker(LINE, bound=3, time_limit_s=0).tick()
 
 
-def test_fewest_nodes():
-    assert [fewest_nodes(pairs) for pairs in range(8)] == [1, 2, 3, 3, 4, 4, 4, 5]
+def test_the_fewest_links_that_could_connect_so_many_pairs():
+    assert [fewest_links(LINE, 1, pairs) for pairs in range(8)] == [0, 1, 2, 2, 3, 3, 3, 4]

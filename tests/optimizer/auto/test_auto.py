@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from beamforming import Connectivity, LinkBudget, Snapshot
-from optimizer import OBJECTIVES, auto, objective_value, solve
-from optimizer.auto import trees
+from beamforming import Connectivity, Keyhole, LinkBudget, PairLosses, Snapshot
+from optimizer import OBJECTIVES, objective_value, solve
+from optimizer.auto import whole
+from optimizer.prove import pairs
 from optimizer.tracker import OutOfTime
 from tests.optimizer.brute_force import FIELDS, reference
 
@@ -46,30 +47,31 @@ def test_every_split_with_the_most_pairs_is_searched(no_heuristics, objective, v
 
 @pytest.mark.parametrize("objective", ["max-links", "min-hops"])
 def test_too_many_splits_leave_a_valid_bound(monkeypatch, objective):
-    monkeypatch.setattr(trees, "MOST_PARTITIONS", 1)
+    monkeypatch.setattr(pairs, "MOST_SPLITS", 1)
     optimum = solve(TIE, objective, starts=[[0, 0, 0, 180, 180]], time_limit_s=0.3)
     assert OBJECTIVES[objective].sign * (optimum.bound - 4) >= 0
 
 
-@pytest.mark.parametrize("objective", list(OBJECTIVES)[1:])
+@pytest.mark.parametrize("objective", list(FIELDS)[1:])
 def test_the_fallback_for_large_networks(monkeypatch, objective):
-    """Sweeps alone: their bound holds, and they improve on where they start."""
-    sweep = auto.Sweeper.sweep
+    """Annealing on some of the links and options, with a bound by counting."""
+    anneal = whole.Whole.anneal
 
-    def limited(sweeper):
-        if sweeper._sweeps == 25:
+    def limited(self, work=np.inf):
+        anneal(self, min(work, 1e6))
+        if work == np.inf:
             raise OutOfTime
-        sweep(sweeper)
 
-    monkeypatch.setattr(auto, "MOST_TO_SOLVE", -1)
-    monkeypatch.setattr(auto.Sweeper, "sweep", limited)
+    monkeypatch.setattr(whole, "MOST_RANKS", 0)
+    monkeypatch.setattr(whole, "_FEW_OPTIONS", 5)
+    monkeypatch.setattr(whole.Whole, "anneal", limited)
     sign, reached = OBJECTIVES[objective].sign, 0
     for case in reference("exhaustive")[::3]:
         optimum = solve(case["snapshot"], objective)
         assert sign * optimum.value <= sign * case[FIELDS[objective]] <= sign * optimum.bound
         assert optimum.value == objective_value(Connectivity(case["snapshot"], optimum.beams_deg), objective)
-        reached += optimum.value == case[FIELDS[objective]]
-    assert reached >= 2
+        reached += optimum.value != solve(case["snapshot"], objective, time_limit_s=1e-9).value
+    assert reached >= 5
 
 
 @pytest.mark.parametrize("objective", [*SECOND_STAGES, "k-connected"])
@@ -82,9 +84,14 @@ def test_more_nodes_than_a_machine_word(objective):
     assert (optimum.status, optimum.value) == ("optimal", case[FIELDS[objective]])
 
 
-def test_walks_measured_in_several_batches(no_heuristics, monkeypatch):
-    monkeypatch.setattr("optimizer.kernels.runner.WORD_BITS", 0)  # machine code would not see the next patch
-    monkeypatch.setattr("optimizer.kernels.hops.BATCH", 5)
-    for case in reference("exhaustive"):
-        optimum = solve(case["snapshot"], "min-hops", time_limit_s=600)
-        assert (optimum.status, optimum.value) == ("optimal", case["then_min_hops"])
+@pytest.mark.parametrize("objective", ["degree", "min-hops", "k-connected"])
+def test_more_options_than_a_machine_word(no_heuristics, objective):
+    """A hub with 70 neighbours that each need a beam of their own, but for two that share one."""
+    angles = np.radians([*range(0, 350, 5), 346])
+    ring_m = 400 * np.column_stack((np.cos(angles), np.sin(angles)))
+    losses = PairLosses(extra_loss_db={(0, node): 0 for node in range(1, 72)})
+    optimum = solve(Snapshot([(0, 0), *ring_m], Keyhole(2), losses=losses), objective)
+    assert (optimum.status, optimum.value) == (
+        "optimal",
+        {"degree": 2, "min-hops": 4, "k-connected": 3}[objective],
+    )

@@ -1,0 +1,1 @@
+"""Finding configurations. Nothing here proves anything."""

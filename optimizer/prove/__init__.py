@@ -1,0 +1,1 @@
+"""Proving bounds. A proof that meets a better configuration on its way hands it over."""

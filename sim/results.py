@@ -80,7 +80,7 @@ class OptimumResult(NetworkResult):
     directions: int | None
     interrupted: bool
     seconds: float
-    slack_deg: float | None
+    slack_deg: float
     slack_seconds: float
 
 

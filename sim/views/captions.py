@@ -85,6 +85,11 @@ def demands_notes(settings: Mapping[str, Any]) -> list[str]:
     return [f"A link counts only if it {keeps}{error}."] if margin_db or error_deg else []
 
 
+def is_planned(settings: Mapping[str, Any], has_gateways: bool) -> bool:
+    """Whether a run's optimum is one that somebody may want to install."""
+    return bool(has_gateways or settings["positions"] or demands_notes(settings))
+
+
 def map_key(result: Result) -> str:
     key = "Wedges are beams, and colours are components."
     if "gateway" in result["nodes"][0]:

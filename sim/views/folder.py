@@ -16,8 +16,9 @@ from sim.protocols.loading import split_spec
 from sim.results import Result, Study, networks_of
 from sim.settings import Settings
 from sim.studies import flat_rows
+from sim.views.captions import is_planned
 from sim.views.csv_files import as_csv, nodes_csv, summary_csv
-from sim.views.installation import installation_rows, is_planned
+from sim.views.installation import installation_rows
 from sim.views.paper_figures import FIGURE_NAMES, paper_figures
 from sim.views.report import run_report, study_report
 from sim.views.run_figures import antenna_figure, metrics_figure, networks_figure, samples_figure

@@ -4,6 +4,7 @@ import numpy as np
 
 from beamforming.arrays import Floats
 from sim.results import Result
+from sim.views.captions import counted
 
 _FEWEST_NODES = 20
 
@@ -16,4 +17,4 @@ def framed(result: Result) -> tuple[Floats, str]:
     near = distances_m <= reach_m
     if len(positions_m) < _FEWEST_NODES or reach_m == 0 or near.all():
         return positions_m, ""
-    return positions_m[near], f"The view is not widened for {np.sum(~near)} distant nodes."
+    return positions_m[near], f"The view is not widened for {counted(int(np.sum(~near)), 'distant node')}."

@@ -1,21 +1,20 @@
 """The planner's table: where to point each site's antenna, and the links that it then has."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from sim.outcomes import Data
 from sim.results import NodeResult, OptimumResult, Result
-from sim.views.captions import demands_notes
 from sim.views.tables import Table
 
-_SITE = {"site": "site", "z_m": "height (m)", "gateway_hops": "hops to gateway", "compass_deg": "bearing (°)"}
+_SITE = {
+    "site": "site",
+    "z_m": "height (m)",
+    "main_lobe_deg": "beamwidth (°)",
+    "gateway_hops": "hops to gateway",
+    "compass_deg": "bearing (°)",
+}
 _LINK = {"link_to": "link to", "distance_m": "distance (m)", "margin_db": "margin (dB)"}
-
-
-def is_planned(settings: Mapping[str, Any], has_gateways: bool) -> bool:
-    """Whether a run's optimum is one that somebody may want to install."""
-    return bool(has_gateways or settings["positions"] or demands_notes(settings))
 
 
 def installation_rows(result: Result, optimum: OptimumResult) -> list[Data]:
@@ -30,7 +29,7 @@ def installation_rows(result: Result, optimum: OptimumResult) -> list[Data]:
     rows: list[Data] = []
     for index, node in enumerate(nodes):
         site: Data = {"site": node["id"]}
-        site |= {"z_m": node["z_m"]} if "z_m" in node else {}
+        site |= {name: value for name, value in node.items() if name in _SITE}
         site |= {"gateway_hops": hops.get(index)} if "gateway" in node else {}
         site["compass_deg"] = round(bearings_deg[index] % 360, 3) % 360 if links[index] else None
         rows += [

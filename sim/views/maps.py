@@ -18,7 +18,8 @@ from sim.views.captions import has_sites, reach_text
 from sim.views.style import COLOURS, GREY, OBSTACLE_COLOUR, panels
 
 _LONGEST_NAME = 16
-_MOST_NAMES_TRIED = 2000
+_MOST_NAMES_TRIED = 1000
+_MOST_NAMES = 50
 _MANY_NODES = 200
 
 
@@ -30,8 +31,8 @@ def network_panels(count: int, positions_m: Floats) -> tuple[Figure, list[Any]]:
     """Axes of equal scale that frame `positions_m`."""
     corners_m = _corners_m(positions_m)
     width_m, height_m = np.ptp(corners_m, axis=0)
-    scale = 1.7 if len(positions_m) > _MANY_NODES else 1.0
-    figure, axes = panels(count, 4.2 * scale, 1.2 + 3.6 * scale * height_m / width_m)
+    scale = 1.7 if count == 1 or len(positions_m) > _MANY_NODES else 1.0
+    figure, axes = panels(count, 4.2 * scale, scale * (1.2 + 3.6 * height_m / width_m))
     for ax in axes:
         frame(ax, positions_m)
         ax.tick_params(labelsize=7)
@@ -64,9 +65,7 @@ def draw_map(ax: Any, result: Result, network: NetworkResult, title: str, named:
     if has_sites(result):
         arrow = {"arrowstyle": "-|>", "color": "#333"}
         style = {"ha": "center", "va": "top", "fontsize": 8, "arrowprops": arrow}
-        ax.annotate(
-            "N", (0.96, 0.99), (0, -20), xycoords="axes fraction", textcoords="offset points", **style
-        )
+        ax.annotate("N", (1.025, 1), (0, -20), xycoords="axes fraction", textcoords="offset points", **style)
 
 
 def draw_links(
@@ -127,7 +126,7 @@ def _draw_obstacles(ax: Any, obstacles: list[ObstacleResult]) -> None:
 
 
 class _Names(Artist):
-    """The names that fit beside their nodes, chosen at the size drawn: gateways first, then by links."""
+    """Names that fit beside their nodes, chosen at the size drawn: gateways first, then by links."""
 
     zorder = 5
 
@@ -158,6 +157,8 @@ class _Names(Artist):
                     text.set_position(low)
                     text.draw(renderer)
                     break
+            if len(names) == _MOST_NAMES:
+                return
 
     def _text(self, name: str) -> Text:
         name = "".join(char if char.isprintable() else " " for char in name)

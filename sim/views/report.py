@@ -9,9 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sim.outcomes import Data
 from sim.results import NetworkResult, Result, Study
-from sim.views.captions import counted, describe_run, has_sites, map_key, reach_text
+from sim.views.captions import counted, describe_run, has_sites, is_planned, map_key, reach_text
 from sim.views.framing import framed
-from sim.views.installation import installation_table, is_planned
+from sim.views.installation import installation_table
 from sim.views.study_tables import differences_table, study_tables
 from sim.views.style import COLOURS, OBSTACLE_COLOUR, series_styles
 from sim.views.tables import Table, run_tables

@@ -1,5 +1,6 @@
 """Figures of one run."""
 
+import textwrap
 from collections import Counter
 from typing import Any
 
@@ -26,7 +27,8 @@ def networks_figure(result: Result) -> Figure:
     for ax, (name, network) in zip(axes, networks.items(), strict=True):
         named = has_sites(result) or (ax is axes[-1] and len(result["nodes"]) <= _MOST_NUMBERED)
         draw_map(ax, result, network, network_title(name, network), named)
-    figure.suptitle(f"{describe_run(result)}\n{map_key(result)} {remark}\n", fontsize=10, wrap=True)
+    key = textwrap.fill(f"{map_key(result)} {remark}", int(12 * figure.get_figwidth()))
+    figure.suptitle(f"{describe_run(result)}\n{key}\n", fontsize=10)
     return figure
 
 

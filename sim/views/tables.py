@@ -1,12 +1,13 @@
 """Results as tables of text, shared by the terminal and the report."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from optimizer import OBJECTIVES
 from sim.results import NetworkResult, OptimumResult, Result
 from sim.settings import Settings
-from sim.views.captions import baseline_note, demands_notes, describe_run, gap_text, needs_notes
+from sim.views.captions import baseline_note, demands_notes, describe_run, gap_text, is_planned, needs_notes
 
 _UNICAST = {"sent": "unicasts", "acknowledged": "acknowledged", "retries": "retries"}
 
@@ -80,12 +81,24 @@ def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
         if goal.pairs_first and optimum["connected_pairs"] < (optimum["pairs_bound"] or 0):
             pairs = f"{optimum['connected_pairs']} pairs found, bound {optimum['pairs_bound']}"
             notes.append(f"The first stage is open too: {pairs}. Any protocol may yet lose on it.")
-    if optimum["directions"]:
+    if optimum["links"] and is_planned(result["settings"], "to_gateway" in optimum):
+        notes.append(_slack_note(optimum["slack_deg"]))
+    if optimum["directions"] and "peak_dbi" in result["nodes"][0]:
+        notes.append("It is over each antenna's own steering directions, which the protocols had too.")
+    elif optimum["directions"]:
         notes.append(f"It is over the {optimum['directions']} steering directions that the protocols had.")
     gaps = {name: run["gap"] for name, run in result["protocols"].items()}
     if lost := [name for name, gap in gaps.items() if gap and gap.get("first_stage") == "lost"]:
         notes.append(f"Already behind on the first stage, so measured in connected pairs: {', '.join(lost)}.")
     return notes
+
+
+def _slack_note(slack_deg: float) -> str:
+    if slack_deg >= 180:
+        return "That value holds however the antennas point."
+    if slack_deg < 0.1:
+        return "That value needs pointing to within 0.1°; --pointing-error asks for beams that bear more."
+    return f"That value holds with every antenna off by up to {math.floor(slack_deg * 10 + 1e-9) / 10:g}°."
 
 
 def samples_table(result: Result) -> Table:

@@ -44,7 +44,7 @@ def scripted(positions_m, script, antenna=None, **settings):
 
 def without_timings(data):
     if isinstance(data, dict):
-        return {name: without_timings(value) for name, value in data.items() if name != "seconds"}
+        return {name: without_timings(value) for name, value in data.items() if not name.endswith("seconds")}
     return list(map(without_timings, data)) if isinstance(data, list) else data
 
 

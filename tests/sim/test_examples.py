@@ -26,6 +26,17 @@ def test_an_example_script_runs(capsys, script, last):
     assert last in capsys.readouterr().out.splitlines()[-1]
 
 
+def test_the_notebook_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    page = (ROOT / "docs/notebooks.md").read_text(encoding="utf-8")
+    (tmp_path / "page.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
+    made = runpy.run_path("page.py", run_name="__main__")
+    made["plt"].close()
+    assert made["right"].get_title().startswith("path-probability optimum")
+    assert list(made["frame"]["status"]) == ["ok", "optimal"] * 6
+
+
 def test_the_example_study_runs(cli):
     study = json.loads(cli("--runs 1 --nodes 5 --json - --study", ROOT / "examples/study.toml").out)
     assert {row["status"] for row in study["rows"]} == {"ok", "optimal"}

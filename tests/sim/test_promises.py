@@ -4,10 +4,11 @@ import importlib
 import json
 import sqlite3
 from contextlib import closing
+from typing import is_typeddict
 
 import pytest
 
-from sim import Settings, open_study
+from sim import Settings, open_study, results
 from tests.sim.support import ROOT
 
 STORED = ROOT / "tests/sim/stored"
@@ -41,6 +42,11 @@ def test_a_study_of_format_1_opens_whole(cli, tmp_path):
 @pytest.mark.parametrize("package", ["beamforming", "scenarios", "optimizer", "sim"])
 def test_the_reference_lists_every_public_name(package):
     assert not [name for name in importlib.import_module(package).__all__ if f"`{name}`" not in REFERENCE]
+
+
+def test_the_reference_lists_every_field_of_a_result():
+    fields = {name for kind in filter(is_typeddict, vars(results).values()) for name in kind.__annotations__}
+    assert not [name for name in fields if f"`{name}`" not in REFERENCE]
 
 
 def test_the_reference_lists_every_setting():

@@ -64,15 +64,15 @@ function drawObstacles(svg, view) {
   }
 }
 
-// The names that cover no other name or node: gateways first, then the nodes with most links.
+// Up to 40 names that cover no other name or node: gateways first, then the nodes with most links.
 function drawNames(svg, view, places, edges, radius, chosen) {
-  const inside = ([x, y]) => x >= 0 && x <= 580 && y >= 0 && y <= view.height;
+  const inside = ([x, y]) => x >= -view.spare && x <= 580 + view.spare && y >= 0 && y <= view.height;
   const ranks = data.nodes.map((node) => (node.gateway ? Infinity : 0));
   for (const node of edges.flat()) ranks[node]++;
   const shown = [...places.keys()].filter((node) => inside(places[node]));
   const dots = shown.map((node) => [places[node][0] - radius, places[node][1] - radius, 2 * radius, 2 * radius]), names = [];
   for (const node of shown.sort((a, b) => ranks[b] - ranks[a] || a - b).slice(0, 1000)) {
-    if (node === chosen) continue;
+    if (node === chosen || names.length === 40) continue;
     const { id, gateway } = data.nodes[node], [x, y] = places[node], gap = gateway ? 7 : radius + 1;
     const name = id.length > 16 ? `…${id.slice(-15)}` : id, width = 6.2 * name.length;
     const clear = ([left, top]) => ([l, t, w, h]) => left >= l + w || left + width <= l || top >= t + h || top + 10 <= t;
@@ -87,17 +87,19 @@ function drawNames(svg, view, places, edges, radius, chosen) {
 
 function drawScaleAndNorth(svg, view) {
   const metres = 10 ** Math.floor(Math.log10(250 / view.scale())), y = view.height - 8;
-  add(svg, "path", { d: `M12 ${y}h${metres * view.scale()}`, stroke: "#333", "stroke-width": 2 });
-  add(svg, "text", { x: 12, y: y - 5 }, metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
+  add(svg, "path", { d: `M${12 - view.spare} ${y}h${metres * view.scale()}`, stroke: "#333", "stroke-width": 2 });
+  add(svg, "text", { x: 12 - view.spare, y: y - 5 }, metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
   if (!data.has_sites) return;
-  add(svg, "path", { class: "north", d: "M562 8l5 16l-5 -4l-5 4Z", fill: "#333" });
-  add(svg, "text", { x: 562, y: 37, "text-anchor": "middle" }, "N");
+  add(svg, "path", { class: "north", d: `M${562 + view.spare} 8l5 16l-5 -4l-5 4Z`, fill: "#333" });
+  add(svg, "text", { x: 562 + view.spare, y: 37, "text-anchor": "middle" }, "N");
 }
 
 // Returns how many of the `missed` links would join components.
 function drawNetwork(svg, view, { beams_deg, edges, positions_m = finalPlaces, off = finalOff }, missed = [], chosen = -1) {
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 580 ${view.height}`);
+  const box = svg.getBoundingClientRect(); // a wide element shows more than the view, on either side
+  view = { ...view, spare: Math.max((box.width / box.height) * view.height - 580, 0) / 2 || 0 };
   const { roots, colours } = components(edges);
   const size = Math.min(1, Math.sqrt((50 * zoom.factor) / data.nodes.length)), thickness = Math.max(size, 0.5);
   const places = data.nodes.map((_, node) => view.place(positions_m[2 * node], positions_m[2 * node + 1]));

@@ -82,6 +82,8 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
         ("--positions bad.toml --json bad.toml", "a file that this run also uses"),
         ("--workers 2", "outside a study"),
         ("--runs 0", "--runs"),
+        ("--objective to-gateway", "needs a gateway"),
+        ("--plot links", "outside a study"),
         ("--runs 1000000", "5,000,000 rows"),
         ("--runs 2 --trace t", "in a study"),
         ("--vary tx-powr=1,2", "unknown setting"),

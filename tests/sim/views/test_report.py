@@ -1,14 +1,18 @@
 import csv
+import io
 import json
 import os
 import shutil
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
-from sim import Settings, compare
+from beamforming import Keyhole
+from sim import Settings, compare, draw_network
 from sim.views.run_figures import networks_figure
 from sim.views.style import render
-from tests.sim.support import scenario_of
+from tests.sim.support import ROOT, scenario_of
 
 NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "$\\frac$"]
 
@@ -93,6 +97,44 @@ def test_the_default_report_is_small_and_shows_the_missed_links(cli, tmp_path, o
 def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags):
     assert cli(f"--nodes 5 --out out {flags}").status == 0
     assert "path prob" in open_page(tmp_path / "out/report.html").text_content("table")
+
+
+def test_a_planners_report_shows_the_surroundings_and_what_to_install(cli, tmp_path, open_page):
+    cli("--protocol rdb --compare-optimum --out out --config", ROOT / "examples/valley/plan.toml")
+    page = open_page(tmp_path / "out/report.html")
+    assert [page.locator(f"#best .{mark}").count() for mark in ("obstacle", "gateway", "north")] == [2, 1, 1]
+    assert "School" in page.locator("#best .name").all_text_contents()
+    assert "Top Farm" in page.text_content("#installation")
+    assert "reach a gateway" in page.text_content("#chart")
+
+    def middle(selector):
+        box = page.locator(selector).bounding_box()
+        return box["x"] + box["width"] / 2
+
+    page.select_option("#find", "School")
+    assert middle("#best .gateway") == pytest.approx(middle("#best"), abs=1)
+    page.hover("#best")
+    page.mouse.down()
+    page.mouse.move(middle("#best") + 50, page.locator("#best").bounding_box()["y"] + 60)
+    assert middle("#own .gateway") == pytest.approx(middle("#own") + 50, abs=2)
+
+
+def test_a_map_has_each_nodes_own_beamwidth_and_only_the_names_that_fit():
+    positions_m = [(0, 0), (900, 0), *[(450, 300)] * 20]
+    scenario = scenario_of(positions_m, antennas={1: Keyhole(90)}, gateways={21})
+    result = compare(Settings(protocol="rdb", duration_s=0.1), scenario=scenario)
+    figure = Figure()
+    ax = draw_network(result, ax=figure.add_subplot())
+    spans_deg = []
+    for node in 0, 1:
+        arc_m = ax.collections[0].get_paths()[node].vertices - positions_m[node]
+        first, *_, last = np.angle([point for point in arc_m @ [1, 1j] if abs(point) > 1], deg=True)
+        spans_deg.append((last - first) % 360)
+    assert spans_deg == pytest.approx([30, 90])
+    figure.savefig(file := io.BytesIO(), format="svg")
+    named = {name for name in range(22) if f"<!-- {name} -->".encode() in file.getvalue()}
+    assert {1, 21} <= named
+    assert len(named) <= 6
 
 
 def test_names_stay_text_in_csv(named_run):

@@ -18,6 +18,7 @@ METRES_PER_UNIT = {
     "inches": 0.0254,
     "yards": 0.9144,
     "miles": 1609.344,
+    "nautical miles": 1852.0,
 }
 _FEET = "(?:ft|feet|foot|pieds?|pies|fuss)"
 _UNITS = {
@@ -29,6 +30,7 @@ _UNITS = {
     "mm": "mm|millimet(?:er|re)s?",
     "inches": "inch(?:es)?",
     "yards": "yds?|yards?",
+    "nautical miles": "nmi|nautical_?miles?",
     "miles": "mi|miles?",
     "degrees-e7": "(?:deg_?)?1?e7",
     "degrees-e6": "(?:deg_?)?1?e6|microdeg(?:rees)?",
@@ -40,7 +42,7 @@ _UNIT = re.compile(
     + "|".join(f"(?P<u{i}>{unit})" for i, unit in enumerate(_UNITS.values()))
     + ")(?=_|$)"
 )
-_FILLER = "(?:loc|location|pos|position|coords?|coordinates?|point|node|utm|gps|geo|wgs84|decimal)*"
+_FILLER = "(?:loc|location|pos|position|coords?|coordinates?|point|node|vehicle|utm|gps|geo|wgs84|decimal)*"
 _DEVICE = "(?:node|mote|sensor|site|station|device|ap)"
 _MOVER = "(?:vehicle|veh|drone|uav|agent|host|user|taxi|bus|car|track|ship|object|ue)"
 _HEIGHT = "alt|altitude?|altitudine|ele|elev|elevation|height|agl|hoe?he|hauteur|altura|altezza|hoogte"
@@ -49,11 +51,11 @@ _HEIGHT = "alt|altitude?|altitudine|ele|elev|elevation|height|agl|hoe?he|hauteur
 LONGITUDE = (
     "longitudine|longitudea?|longitudi?|lae?ngengrad|lengtegraad|l(?:e|ae?|æ)ngde?grad"
     "|pituusaste|boylam|долгота",
-    "long?|lng|lae?nge|lengte|d[łl]ugosc|delka|dlzka|hosszusag|μηκοσ",
+    "long?|lng|lae?nge|pituus|lengte|d[łl]ugosc|dł|delka|dlzka|hosszusag|μηκοσ",
 )
 LATITUDE = (
     "latitudine|latitudea?|latitudi?|breitengrad|breedtegraad|bredde?grad|leveysaste|enlem|широта",
-    "lat|breite|breedte|szerokosc|sirka|szelesseg|πλατοσ",
+    "lat|breite|leveys|breedte|szerokosc|szer|sirka|szelesseg|πλατοσ",
 )
 
 # Each role's patterns, best first. They match a name's words less its unit, joined by "_" or run together.

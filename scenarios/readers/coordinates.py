@@ -8,7 +8,7 @@ import numpy as np
 
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
-from scenarios.readers import columns, degrees, grids, pairs
+from scenarios.readers import columns, degrees, grids, pairs, zones
 from scenarios.readers.axes import choose_axes, named_as_angles, possible_axes
 from scenarios.readers.columns import METRES_PER_UNIT
 from scenarios.readers.numbers import shown
@@ -21,6 +21,9 @@ _QUALIFIER = (
     "|coord(?:inate)?_?sys(?:tem)?"
 )
 _UNIT_COLUMN = "(?:xy|coords?|coordinates?|pos|position|length)?(?:units?|uom)|einheit|unite|unidad|unita"
+_IN_A_TITLE = re.compile(
+    r"(?i)\b(f(ee|oo)?t(us)?|yards|miles|inches|[kcm]m|(kilo|centi|milli)met\w+|epsg:? ?\d+)\b"
+)
 _LIKE_WGS84 = re.compile(
     r"(?i)|wgs.?(19)?84|(epsg:)?4326|nad.?83|etrs.?89|gda.?(94|2020)|rgf.?93|[\d./-]{8,}"
 )
@@ -73,7 +76,13 @@ def read_points(table: Table, settings: PositionSettings) -> tuple[Table, Points
         points, used = _lengths(
             table, axes, [unit if unit in METRES_PER_UNIT else None for unit in stated], settings, crs
         )
-    _name_unused(table, used, angular, settings)
+    if settings.units == "auto" and not crs:
+        _name_unused(table, used, angular)
+        if points.units == "unknown" and (said := _IN_A_TITLE.search(table.title)):
+            warn(
+                f"{table.path}: the text above the table says {shown(said[0])}, "
+                "but x and y are read as metres; say what they are with --units or --crs"
+            )
     return table, points, used
 
 
@@ -120,7 +129,7 @@ def _lengths(
     per_unit = float(scale[0, 0]) if known else None
     raw, raw_unit = (written, per_unit) if (scale == scale[0, 0]).all() else (values.copy(), 1.0)
 
-    systems, more = grids.row_systems(table, values, crs)
+    systems, more = zones.row_systems(table, values, crs, planar=bool(given))
     used |= more
     if systems:
         for name in sorted(set(systems) - {""}):
@@ -147,10 +156,8 @@ def _lengths(
     return Points(values, "metres" if known or more else "unknown", written, per_unit), used
 
 
-def _name_unused(table: Table, used: set[int], angular: bool, settings: PositionSettings) -> None:
-    """Warn of the columns that may bear on the coordinates, unless the user has said what those are."""
-    if settings.crs or settings.units != "auto":
-        return
+def _name_unused(table: Table, used: set[int], angular: bool) -> None:
+    """Warn of the columns that may bear on the coordinates."""
     names = table.names
     found = columns.fitting(names, _QUALIFIER if angular else f"{_QUALIFIER}|{_UNIT_COLUMN}|zon[ea]")
     found = [i for i in found if not (angular and all(map(_LIKE_WGS84.fullmatch, table.column(i))))]

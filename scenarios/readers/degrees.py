@@ -175,6 +175,9 @@ def _side_columns(table: Table, after: list[int], used: set[int]) -> list[int | 
         others.append(next_column if next_column in likely else likely[0] if likely else None)
     found = [other if column is None else column for column, other in zip(named, others, strict=True)]
     if None not in found:
+        pairs = zip(found, named, after, strict=True)
+        if apart := [names[column] for column, *known in pairs if column is not None and column not in known]:
+            warn(f"{table.where()}: {columns.listed(apart)} read as hemispheres, by their letters")
         return found
     for column in [column for column in found if column is not None and column not in named]:
         if any(cell[:1].upper() in ("S", "W") for cell in table.column(column)):
@@ -200,6 +203,8 @@ def _apply_side(table: Table, column: int, axis: str, values: Floats) -> None:
 def _refuse_unknown_parts(table: Table, axes: tuple[int, int]) -> None:
     """Whole degrees, each followed by what could be minutes under a name that we do not know."""
     following = [column + 1 for column in axes if column + 1 < len(table.names) and column + 1 not in axes]
+    known = {column for role in ("id", "z") for column in columns.matching(table.names, role)}
+    following = [column for column in following if column not in known]
     cells = [cell for column in following for cell in table.column(column) if cell]
     minutes = [parse_degrees(cell.replace(",", "."), "point", "NS") for cell in cells]
     if len(following) == 2 and cells and all(value is not None and 0 <= value <= 60 for value in minutes):

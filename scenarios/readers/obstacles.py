@@ -193,7 +193,7 @@ def _values(table: Table, pattern: str, decimal: str) -> Floats:
         scale = columns.METRES_PER_UNIT.get(columns.unit_of(table.names[column]) or "", 1.0)
         own = (
             scale
-            * table.bare(column, r"(?<=\d)\s*(?:m|db)|^(?:inf|infinity|blocked)").numbers([0], decimal)[:, 0]
+            * table.bare(column, r"(?<=\d) ?(?:m|db)|^(?:inf|infinity|blocked)").numbers([0], decimal)[:, 0]
         )
         values = np.where(np.isnan(values), own, values)
     return values

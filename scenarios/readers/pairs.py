@@ -9,9 +9,10 @@ from scenarios.readers import columns
 from scenarios.readers.numbers import is_missing
 from scenarios.readers.table import Row, Table
 
-_NUMBER = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)"
+_NUMBER = r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)"
 _POINT = re.compile(
-    rf"(?:SRID=(\d+);\s*)?POINT\s*(Z?M?)\s*\(\s*{_NUMBER}\s+{_NUMBER}(?:\s+{_NUMBER})?(?:\s+\S+)?\s*\)",
+    rf"(?:SRID=(\d+);\s*)?(?:MULTI)?POINT\s*(Z?M?)[\s(]+"
+    rf"{_NUMBER}\s+{_NUMBER}(?:\s+{_NUMBER})?(?:\s+[\d.+-]+)?[\s)]+",
     re.IGNORECASE,
 )
 _PAIR = re.compile(rf"[(\[]?\s*{_NUMBER}(?:\s*[,;]\s*|\s+){_NUMBER}\s*[)\]]?", re.IGNORECASE)

@@ -66,7 +66,10 @@ def trace(
         (times_s, positions_m, np.zeros(len(times_s)) if heights_m is None else heights_m[kept])
     )
 
-    by_node = _rows_by_node(table, _id_column(table, used | {time}, settings.id_column))
+    column = _id_column(table, used | {time}, settings.id_column)
+    if column is None and not settings.id_column:
+        _check_one_node(table, used | {time}, rows)
+    by_node = _rows_by_node(table, column)
     tracks = [_track(table, name, rows, own) for name, own in by_node.items()]
     if steps_s is not None:
         spans, comings = [_stays(track[:, 0], steps_s) for track in tracks], "stated"
@@ -83,10 +86,6 @@ def _id_column(table: Table, used: set[int], wanted: str | None) -> int | None:
         return None if wanted == "none" else table.chosen("--id-column", wanted)
     found = [i for i in columns.matching(table.names, "mover") if i not in used and any(table.column(i))]
     if not found:
-        warn(
-            f"{table.where()}: no column of ids, so read as the log of one node; --id-column names one, "
-            "or none"
-        )
         return None
     # An id and a name tell the same rows apart, so only the first of them is a choice.
     by_grouping: dict[tuple[int, ...], int] = {}
@@ -102,6 +101,24 @@ def _id_column(table: Table, used: set[int], wanted: str | None) -> int | None:
         )
     varying = [column for grouping, column in by_grouping.items() if any(grouping)]
     return table.only(varying or list(by_grouping.values()), "--id-column")
+
+
+def _check_one_node(table: Table, used: set[int], rows: Floats) -> None:
+    """Refuse a log with no ids if some column sorts its zigzag into much shorter paths."""
+
+    def length_m(labels: np.ndarray) -> float:
+        order = np.lexsort((rows[:, 0], labels))
+        return float(np.hypot(*np.diff(rows[order, 1:3], axis=0).T)[np.diff(labels[order]) == 0].sum())
+
+    whole_m = length_m(np.zeros(len(rows)))
+    for column in sorted(set(range(len(table.names))) - used):
+        names, labels = np.unique(table.column(column), return_inverse=True)
+        if 2 * len(names) <= len(rows) and length_m(labels) < whole_m / 5:
+            raise InputError(
+                f"{table.where()}: this may be the log of one node (--id-column none), or of one for each "
+                f"{shown(table.names[column])} (--id-column {column + 1})"
+            )
+    warn(f"{table.where()}: no column of ids, so read as the log of one node; --id-column names one, or none")
 
 
 def _rows_by_node(table: Table, column: int | None) -> dict[str, list[int]]:

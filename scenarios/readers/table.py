@@ -69,7 +69,7 @@ class Wanted:
 class Table:
     """`header` is None if the table has none. Every row has one cell for each column.
 
-    Rows are counted in `unit`: lines of text, rows of a sheet, features or items.
+    Rows are counted in `unit`, such as lines of text or features. `title` is the text above them.
     """
 
     path: str
@@ -77,6 +77,7 @@ class Table:
     rows: list[Row]
     delimiter: str = ","
     unit: str = "line"
+    title: str = ""
 
     @classmethod
     def of_records(cls, path: str, records: Sequence[tuple[int, dict[str, str]]], unit: str) -> "Table":
@@ -130,8 +131,8 @@ class Table:
 
     def bare(self, column: int, suffix: str) -> "Table":
         """One column alone, less the pattern `suffix` at the end of its cells, such as a unit."""
-        ending = re.compile(rf"\s*(?:{suffix})$", re.IGNORECASE)
-        rows = [Row(line, [ending.sub("", cells[column])]) for line, cells in self.rows]
+        ending = re.compile(f"(?:{suffix})$", re.IGNORECASE)
+        rows = [Row(line, [ending.sub("", cells[column]).rstrip()]) for line, cells in self.rows]
         return replace(self, header=Row(0, [self.names[column]]), rows=rows)
 
     def numbers(

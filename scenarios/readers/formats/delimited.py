@@ -31,7 +31,10 @@ def table(source: Source, wanted: Wanted) -> Table:
 def read_table(path: str, text: str, wanted: Wanted, delimiters: str = DELIMITERS) -> Table:
     """Find the table in `text`."""
     delimiter, header, first_line = _find_start(path, _splits(text, delimiters), wanted)
-    return Table(path, header, _body(path, text, delimiter, header, first_line, wanted), delimiter)
+    title = "".join(islice(lines_of(text), (header.line if header else first_line) - 1))
+    return Table(
+        path, header, _body(path, text, delimiter, header, first_line, wanted), delimiter, title=title
+    )
 
 
 def has_header(text: str, wanted: Wanted, delimiters: str = DELIMITERS) -> bool:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from beamforming import InputError
+from beamforming.errors import InputError, warn
+from scenarios.readers.pairs import WKT_NAMES
 from scenarios.readers.source import Source
 from scenarios.readers.table import Row, Table, Wanted
 
@@ -15,6 +16,8 @@ _DEPTH = 6
 
 #: A longer list within an item is no coordinate. In a longer list of items, no further lists are looked for.
 _SHORT = 4
+
+_AS_GEOJSON = dict(zip(("coordinates.1", "coordinates.2", "coordinates.3"), (*WKT_NAMES, "z"), strict=True))
 
 
 def is_json(source: Source) -> bool:
@@ -44,6 +47,13 @@ def table(source: Source, wanted: Wanted) -> Table:
     chosen = read(wanted.choose(source.path, names, best.__contains__))
     if not chosen.names:
         raise InputError(f"{source.path}: no {wanted.what} found; expected {wanted.expected}")
+    renamed = [_AS_GEOJSON.get(name, name) for name in chosen.names]
+    if not wanted.is_header(chosen.names) and wanted.is_header(renamed):
+        warn(
+            f"{source.path}: 'coordinates' are read as in GeoJSON, with the longitude or x first; "
+            "for the other order give --x-column coordinates.2 --y-column coordinates.1 --units degrees"
+        )
+        return chosen.named(renamed)
     return chosen
 
 

@@ -41,7 +41,7 @@ class _Command(NamedTuple):
 
 
 def recognises(source: Source) -> bool:
-    return bool(re.search(r"(?im)^\s*(\\?\$(node_?\(|ns_?\s+at\s|god_?\s)|set\s+god_)", source.head))
+    return bool(re.search(r"(?im)^[ \t]*(\\?\$(node_?\(|ns_?\s+at\s|god_?\s)|set\s+god_)", source.head))
 
 
 def trace(source: Source, settings: ScenarioSettings) -> Trace:

@@ -62,12 +62,14 @@ def _has_header(source: Source, wanted: Wanted) -> bool:
     lines = source.head.split("\n")[: delimited.SAMPLE_LINES]
 
     def width(line: str) -> int:
-        return len(re.findall(r"[^\s,;|#%]+", re.sub(r"[(\[].*?[)\]]|^//", "", line)))
+        return len(re.findall(r"[^\s,;|#%]+", re.sub(r"[(\[].{0,30}?[)\]]|^//", "", line)))
 
     widths = {width(line) for line in lines[:20] if line.strip() and not _COMMENT.match(line)}
     worded = [line for line in lines if re.search(r"[^\W\deE]", line)]
     named = [line for line in worded if not _COMMENT.match(line) or widths == {width(line)}]
-    return delimited.has_header("\n".join(named), wanted)
+    # A row of words as wide as the rows below is a header too, though its names are not known.
+    unknown = len(widths) == 1 and any(not re.search(r"\d|^\s*[#%/]", line) for line in named[:1])
+    return unknown or delimited.has_header("\n".join(named), wanted)
 
 
 def _rows(source: Source, check: Callable[[int, str], None]) -> list[Row]:
@@ -129,6 +131,8 @@ def _only_reading(path: str, rows: list[Row]) -> str:
         if not any(map(partial(_problem, path, width=width), rows))
         and (widths != {width} or len(starts) == 1)
     ] + as_samples
+    if not all(map(is_numeric, rows[0].cells)):
+        fits = as_samples
     if len(fits) > 1:
         choices = "; or ".join(f"{_READINGS[name]} (--mobility-format {name})" for name in fits)
         raise InputError(f"{path}: the numbers fit more than one reading: {choices}")

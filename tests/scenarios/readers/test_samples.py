@@ -151,10 +151,13 @@ def test_a_late_node_in_a_table_draws_a_warning(load):
         (rows("id,time,x,y", "{n},{t},{x},{y}", ("23:59:55", "00:00:05")), "midnight"),
         (rows("id,time,x,y", "{i},{t},{x},{y}"), "no 'id' has two rows"),
         (rows("id,time,x,y", "1,{t},{x},{y}"), "line 3: node '1' is elsewhere.*--id-column"),
+        ("t,who,x,y\n0,a,0,0\n1,b,90,0\n9,a,5,5\n10,b,90,5", "one for each 'who' ..-id-column 2"),
+        (rows("who when u v", "{n} {t} {x} {y}"), "among 'who'.*--x-column"),
+        ("1,2008-02-02 15:36:08,116.5,39.9\n1,2008-02-02 15:46:08,116.6,39.9", "no header"),
         ("id,x,y\na,1,2", "no times.*--positions"),
         (fcd("a").replace('x="0"', 'x="east"'), "line 1: x is 'east'"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_refusals_name_the_cause(load, text, message):
     with pytest.raises(InputError, match=message):

@@ -1,122 +1,24 @@
 """From settings to each node's antenna and link budget. Equal ones are built once."""
 
-import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from beamforming import (
     Antenna,
-    CircularArray,
     Codebook,
-    Keyhole,
-    LinearArray,
     LinkBudget,
     Mounted,
     Omni,
-    Parabolic,
 )
 from beamforming.angles import offset_deg
 from beamforming.antennas.base import STEPS_PER_BEAMWIDTH
 from beamforming.errors import InputError, warn
+from scenarios.antennas import Antennas, kind_of
 from scenarios.layout import Layout
-from scenarios.settings import BUILT_IN_ANTENNAS, AntennaSettings, ScenarioSettings
+from scenarios.own import Own
+from scenarios.settings import ScenarioSettings
 from scenarios.settings.radio import NodeSettings
-
-_MOUNT = "heading_deg azimuth_deg scan_deg tilt_deg"
-_STEERED = f"directions {_MOUNT}"
-_FILE = f"peak_gain_dbi pattern pattern_values pattern_angles pattern_rotation {_MOUNT}"
-
-#: The settings that each kind of antenna takes.
-TAKES = {
-    kind: names.split()
-    for kind, names in {
-        "omni": "",
-        "keyhole": f"aperture_deg vertical_aperture_deg main_gain_dbi side_gain_dbi {_STEERED}",
-        "parabolic": f"beamwidth_deg vertical_beamwidth_deg main_gain_dbi max_attenuation_db {_STEERED}",
-        "uca": f"elements {_STEERED}",
-        "ula": f"elements {_STEERED}",
-        "a pattern": f"directions {_FILE}",
-        "a codebook": _FILE,
-    }.items()
-}
-
-
-class Own(NamedTuple):
-    """Settings that some nodes have in place of the run's, and where the user gave them."""
-
-    where: str
-    values: dict[str, Any]
-
-
-def require_file(flag: str, path: str, names: tuple[str, ...]) -> None:
-    if not os.path.exists(path):
-        raise InputError(f"{flag} {path}: no such file, and not a built-in name ({', '.join(names)})")
-
-
-@dataclass
-class Antennas:
-    """A maker of antennas, which reads each file once and returns one object for equal settings."""
-
-    frequency_hz: float
-    heights: bool
-    _made: dict[Any, Antenna] = field(default_factory=dict)
-
-    def make(self, settings: AntennaSettings, north_deg: float = 90.0) -> Antenna:
-        """The antenna on its mount, where true north lies at `north_deg`."""
-        names = TAKES.get(settings.antenna if settings.antenna in BUILT_IN_ANTENNAS else "a pattern", [])
-        key = settings.antenna, *(getattr(settings, name) for name in names if name not in _MOUNT.split())
-        if key not in self._made:
-            self._made[key] = self._steered(self._pattern(settings), settings)
-        pattern = self._made[key]
-        heading_deg = (
-            settings.heading_deg if settings.azimuth_deg is None else north_deg - settings.azimuth_deg
-        )
-        mount = heading_deg % 360, settings.scan_deg, settings.tilt_deg
-        if mount == (0, 360, 0) or isinstance(pattern, Omni):
-            return pattern
-        if (key, mount) not in self._made:
-            self._made[key, mount] = Mounted(pattern, *mount)
-        return self._made[key, mount]
-
-    def _pattern(self, settings: AntennaSettings) -> Antenna:
-        match settings.antenna:
-            case "omni":
-                return Omni()
-            case "keyhole":
-                gains_dbi = settings.main_gain_dbi, settings.side_gain_dbi
-                return Keyhole(
-                    settings.aperture_deg, *gains_dbi, vertical_aperture_deg=settings.vertical_aperture_deg
-                )
-            case "uca":
-                return CircularArray(settings.elements)
-            case "ula":
-                return LinearArray(settings.elements)
-            case "parabolic":
-                shape = settings.beamwidth_deg, settings.main_gain_dbi, settings.max_attenuation_db
-                return Parabolic(*shape, vertical_beamwidth_deg=settings.vertical_beamwidth_deg)
-        from scenarios.readers.patterns import read_pattern
-
-        require_file("--antenna", settings.antenna, BUILT_IN_ANTENNAS)
-        if os.path.isdir(settings.antenna):
-            raise InputError(
-                f"--antenna {settings.antenna}: this is a folder; for a codebook, "
-                "zip its patterns and give --pattern all"
-            )
-        return read_pattern(settings.antenna, settings, self.frequency_hz, self.heights)
-
-    @staticmethod
-    def _steered(pattern: Antenna, settings: AntennaSettings) -> Antenna:
-        if settings.directions is None or isinstance(pattern, Omni | Codebook):
-            return pattern
-        return replace(pattern, directions=settings.directions)
-
-
-def kind_of(antenna: Antenna, settings: AntennaSettings) -> str:
-    """The antenna's key in `TAKES`."""
-    if settings.antenna in BUILT_IN_ANTENNAS:
-        return settings.antenna
-    return "a codebook" if isinstance(getattr(antenna, "pattern", antenna), Codebook) else "a pattern"
 
 
 class Radio(NamedTuple):
@@ -164,7 +66,7 @@ def build_radios(settings: ScenarioSettings, layout: Layout, own: Mapping[int, t
             raise InputError(f"{layers[-1].where}: {error}" if layers else str(error)) from None
         budgets |= dict.fromkeys(nodes, LinkBudget(radio.tx_power_dbm, radio.sensitivity_dbm))
         built.append(Radio(nodes, layers, radio, kind_of(antennas[nodes[0]], radio)))
-    warn_of_coarse_steps([(radio.settings, antennas[radio.nodes[0]], radio.own) for radio in built])
+    _warn_of_coarse_steps([(radio.settings, antennas[radio.nodes[0]], radio.own) for radio in built])
     antenna, budget = antennas[built[0].nodes[0]], budgets[built[0].nodes[0]]
     return Radios(
         antenna,
@@ -193,10 +95,10 @@ def _north_deg(layout: Layout, nodes: list[int]) -> list[tuple[int, float]]:
     return list(zip(nodes, (90.0 + turns_deg).round(2).tolist(), strict=True))
 
 
-def warn_of_coarse_steps(made: list[tuple[NodeSettings, Antenna, tuple[Own, ...]]]) -> None:
+def _warn_of_coarse_steps(made: list[tuple[NodeSettings, Antenna, tuple[Own, ...]]]) -> None:
     """One warning, for the first antenna whose chosen steps can miss a neighbour."""
     for settings, antenna, layers in made:
-        pattern, directions = getattr(antenna, "pattern", antenna), settings.directions
+        pattern, directions = Mounted.of(antenna).pattern, settings.directions
         if directions is None or settings.scan_deg == 0 or isinstance(pattern, Omni | Codebook):
             continue
         if (

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from beamforming.errors import warn
-from scenarios.radios import TAKES, Radio
+from scenarios.antennas import TAKES
+from scenarios.radios import Radio
 from scenarios.settings import RANDOM_WAYPOINT, AntennaSettings, PositionSettings, ScenarioSettings
 from scenarios.validation import flag
 

@@ -87,7 +87,10 @@ def table_patterns(table: Table, settings: AntennaSettings) -> list[Pattern]:
         return [Pattern(table.path, "", cut(planes[0][0]), front(-elevations_deg, vertical), kind(planes[0]))]
     if len(others) == 1:
         return [Pattern(table.path, "", cut(others[0]), None, kind(others))]
-    are_beams = not columns.fitting([names[i] for i in others], _NO_BEAM)
+    # A column that runs in step with the angles is an index, or the angles again.
+    steps = np.diff(numbers[:, 1:], axis=0) / np.diff(angles_deg)[:, None]
+    in_step = len(steps) > 4 and (np.ptp(steps, axis=0) < 0.1 * np.abs(steps[0])).any()
+    are_beams = not (in_step or columns.fitting([names[i] for i in others], _NO_BEAM))
     chosen = [others[i] for i in columns.named([names[i] for i in others], settings.pattern or "all")]
     shared = kind(others if are_beams else chosen or others) if are_beams or settings.pattern else "dbi"
     return [

@@ -27,6 +27,9 @@ _WKT_COLUMN = ".*(?:wkt|geom|geometry)|shape"
 _LOSS = "(?:penetration|extra|wall)?(?:loss|attenuation)(?:db)?"
 _HEIGHT = "(?:building)?(?:height|hoe?he|hauteur|altura|altezza|hoogte)|top"
 
+#: Obstacles that would all fit in less than this are in degrees.
+_SMALLEST_M = 0.2
+
 _WANTED = Wanted(
     "obstacles",
     "lines and polygons in a column 'wkt', or walls as x1, y1, x2 and y2",
@@ -166,11 +169,14 @@ def _placing(
     if units == "metres":
         return lambda xy: xy
     if projection is None:
-        if units == "degrees" or looks_like_degrees(written):
+        doubtful = looks_like_degrees(written)
+        if units == "degrees" or (doubtful and np.ptp(written, axis=0).max() < _SMALLEST_M):
             raise InputError(
                 f"{path}: the obstacles are in degrees, but the nodes are on a plane in metres; "
                 "give --positions in degrees, or name their map grid with --crs"
             )
+        if doubtful:
+            warn(f"{path}: read on the nodes' plane, though the coordinates would also fit degrees")
         return lambda xy: xy * (scale or 1.0)
     crs = None
     if features and features.crs:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from beamforming import Codebook, Tabulated
+from beamforming import Codebook, Parabolic, Tabulated
 from beamforming.angles import offset_deg, wrap_deg
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
@@ -35,7 +35,7 @@ def read_pattern(
     if "frequency" in patterns[0].keywords:
         _check_frequency(*patterns[0].keywords["frequency"], frequency_hz)
     if heights:
-        _check_vertical(path, patterns[0], cuts[0][1])
+        _check_vertical(path, patterns[0], cuts[0][1], settings.vertical_beamwidth_deg)
 
     beams: list[Tabulated] = []
     for pattern, (gains_dbi, vertical) in zip(patterns, cuts, strict=True):
@@ -47,7 +47,9 @@ def read_pattern(
             (-angles_deg if settings.pattern_rotation == "clockwise" else angles_deg).round(6)
         )
         angles_deg, order = np.unique(angles_deg, return_index=True)
-        elevations_deg, vertical_db = vertical or (np.zeros(1), np.zeros(1))
+        elevations_deg, vertical_db = vertical or _parabola(
+            settings.vertical_beamwidth_deg, np.ptp(gains_dbi)
+        )
         beams.append(
             Tabulated(
                 tuple(angles_deg),
@@ -112,17 +114,29 @@ def _choose(path: str, patterns: list[Pattern], wanted: str | None) -> tuple[lis
     return patterns, False
 
 
-def _check_vertical(path: str, pattern: Pattern, vertical: Cut | None) -> None:
+def _check_vertical(path: str, pattern: Pattern, vertical: Cut | None, beamwidth_deg: float | None) -> None:
     if vertical is None:
-        warn(
-            f"{path}: the pattern has no vertical cut, so with --heights its gain is the same at every "
-            "elevation"
-        )
+        if beamwidth_deg is None:
+            warn(
+                f"{path}: the pattern has no vertical cut, so elevation costs nothing; "
+                "--vertical-beamwidth gives it one"
+            )
         return
+    if beamwidth_deg is not None:
+        warn(f"{path}: --vertical-beamwidth has no effect on a pattern with its own vertical cut")
     where, text = pattern.keywords.get("tilt", ("", ""))
     tilt = re.search(r"-?\d+(?:[.,]\d+)?", text)
     if tilt and float(tilt[0].replace(",", ".")) and np.interp(0.0, *vertical) == 0:
         warn(f"{where}: the vertical cut peaks at the horizon, despite this tilt; --tilt adds one, downwards")
+
+
+def _parabola(beamwidth_deg: float | None, depth_db: float) -> Cut:
+    """The vertical cut of a pattern that has none: flat, or that of `Parabolic` down to `depth_db`."""
+    if beamwidth_deg is None:
+        return np.zeros(1), np.zeros(1)
+    depth_db = max(depth_db, Parabolic.max_attenuation_db)
+    elevations_deg = np.linspace(-1, 1, 61) * min(90.0, beamwidth_deg * np.sqrt(depth_db / 12))
+    return elevations_deg, -12 * (elevations_deg / beamwidth_deg) ** 2
 
 
 def _filled(path: str, angles_deg: Floats, gains_dbi: Floats, quiet: bool) -> tuple[Floats, Floats]:

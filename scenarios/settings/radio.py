@@ -66,7 +66,7 @@ class AntennaSettings(Validated):
     elements: int = Field(default=8, ge=2, le=64, description="uca, ula: number of elements")
     beamwidth_deg: float = Field(default=60.0, gt=0, le=360, description="parabolic: half-power beamwidth")
     vertical_beamwidth_deg: float | None = Field(
-        default=None, gt=0, le=360, description="parabolic: the same upwards; if unset, as --beamwidth"
+        default=None, gt=0, le=360, description="parabolic, or a file with no vertical cut: the same upwards"
     )
     max_attenuation_db: float = Field(
         default=20.0, ge=0, le=200, description="parabolic: most loss off the beam"

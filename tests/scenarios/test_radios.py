@@ -1,5 +1,6 @@
 import json
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -149,3 +150,13 @@ def test_what_is_given_and_unused_is_named(network, columns, cells, options, mes
 def test_refusals_name_the_cause(network, columns, cells, options, message):
     with pytest.raises(InputError, match=message):
         network(f"x,y,{columns}\n0,0,{cells}", node_settings=True, **options)
+
+
+def test_the_street_mesh_example_reads_without_a_warning():
+    examples = Path(__file__).parents[2] / "examples"
+    values = tomllib.loads((examples / "street-mesh.toml").read_text(encoding="utf-8"))
+    values = {name: value for name, value in values.items() if name in ScenarioSettings.model_fields}
+    start = build_scenario(
+        ScenarioSettings(**values | ScenarioSettings(**values).paths_under(examples))
+    ).start
+    assert (len(start.antenna_of(2).steering_deg), start.gateways, len(start.obstacles)) == (13, {0, 1}, 5)

@@ -66,6 +66,7 @@ def test_obstacles_stay_while_nodes_move(network, tmp_path):
 @pytest.mark.parametrize(
     ("sites", "content", "message"),
     [
+        ("x,y\n0,0\n9,9", "x1,y1,x2,y2\n5.2,5.2,5.2,6.1", "would also fit degrees"),
         ("x,y\n0,0\n9,9", geojson("LineString", [[5, 0], [5, 9]], height_m=3), "ignored without --heights"),
         (
             "x,y\n0,0\n9,9",

@@ -97,6 +97,16 @@ def test_each_beam_of_a_codebook_keeps_its_pattern(load, content, options):
         assert antenna.gain_dbi(beam_deg, -np.arange(360.0)) == pytest.approx(gains_dbi, abs=0.01)
 
 
+def test_a_pattern_with_no_vertical_cut_can_be_given_one(load):
+    text, options = table("angle,dBi", ANGLES, 10 - LOSSES), {"heights": True, "group": "count=1,height=9"}
+    with warning("no vertical cut.*--vertical-beamwidth"):
+        assert load("antenna", text, **options).start.antenna.gain_3d_dbi(0.0, 0.0, 30.0) == 10
+    antenna = load("antenna", text, vertical_beamwidth_deg=12, **options).start.antenna
+    assert antenna.gain_3d_dbi(0.0, 0.0, np.array([0, -6, 12, 80])) == pytest.approx(
+        [10, 7, -2, -10], abs=0.01
+    )
+
+
 DOWN = np.minimum(0.4 * np.abs((np.arange(360) - 5 + 180) % 360 - 180), 40)  # by the angle below the horizon
 
 
@@ -132,13 +142,14 @@ def test_the_vertical_cut_holds_the_tilt_once(load, content, options, note):
         (table("angle,dBi", [-1, 0, 1], [3, 9, 3]), "--pattern-angles degrees or"),
         (table("angle,dBi", [0, 90, 90], [3, 9, 3]), "line 4: the angle 90 repeats line 3"),
         (table("angle,gain,phase", ANGLES, -LOSSES, ANGLES), "'gain', 'phase'.*--pattern NAME"),
+        (table("angle,angle_rad,gain", ANGLES, np.radians(ANGLES), -LOSSES), "'angle_rad', 'gain'"),
         (radio_mobile(np.maximum(12 - 2 * LOSS_DB, 0)), "may be gains"),
         (planet("GAIN 20 dBi", 20 - LOSS_DB), "may be gains"),
         (nsma().replace("NUPOIN:,3\n", "NUPOIN:,4\n"), "4 rows are announced, but 3"),
         (nsma("DB"), "line 2: expected GUNITS"),
         (nsma(frequencies=(900, 2400)), "'900 V/V', '2400 V/V'"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals_name_the_cause(load, content, message):
     with pytest.raises(InputError, match=message):

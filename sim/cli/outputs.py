@@ -44,7 +44,8 @@ class Outputs:
             if os.path.isfile(path) or not os.path.exists(path):
                 taken.add(os.path.realpath(path))
                 _check_writable(path.parent)
-        self._folder = OutputFolder(options.out, options.overwrite, taken) if options.out else None
+        results = [os.path.realpath(path) for path in (options.config, options.study, options.json) if path]
+        self._folder = OutputFolder(options.out, options.overwrite, taken, results) if options.out else None
         if self._folder:
             _check_writable(self._folder.path)
 

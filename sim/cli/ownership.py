@@ -65,13 +65,16 @@ def refusal(path: Path) -> InputError:
 class OutputFolder:
     """The folder of `--out`. After `fill`, all that beamgap has put there belongs to one run.
 
-    `spared` are the real paths of the run's other files, which are never removed.
+    `spared` are the real paths of the run's other files, which are never removed. Those of them in `results`
+    hold settings or a result, and only they may be the folder's own result too.
     """
 
-    def __init__(self, path: str, overwrite: bool, spared: Iterable[str] = ()) -> None:
+    def __init__(
+        self, path: str, overwrite: bool, spared: Iterable[str] = (), results: Iterable[str] = ()
+    ) -> None:
         self.path = Path(path)
         self._overwrite = overwrite
-        self._spared = set(spared)
+        self._spared, self._results = set(spared), set(results)
 
     def check(self, names: Iterable[str]) -> None:
         """Raise `InputError` unless files of these names can be written with nothing lost."""
@@ -80,7 +83,7 @@ class OutputFolder:
             path = self.path / name
             if os.path.isdir(path) or os.path.isfile(path.parent):
                 raise InputError(f"{path}: cannot write: a file or folder of yours is in the way")
-            if name not in (*_RESULTS, LISTING) and os.path.realpath(path) in self._spared:
+            if os.path.realpath(path) in self._spared - (self._results if name in _RESULTS else set()):
                 raise InputError(f"--out {self.path}: its {name} would replace a file that this run uses")
             if name != LISTING and self._is_users(name, own):
                 raise refusal(path)
@@ -108,7 +111,7 @@ class OutputFolder:
 
     def _is_users(self, name: str, own: Mapping[str, str]) -> bool:
         path = self.path / name
-        if self._overwrite or not holds_data(path):
+        if self._overwrite or not holds_data(path) or (name in _RESULTS and starts_as(path, RESULT)):
             return False
         # Where letter case is ignored, one file has several names.
         return not any(path.samefile(self.path / other) for other in own if other.lower() == name.lower())
@@ -118,16 +121,14 @@ class OutputFolder:
         try:
             if (self.path / LISTING).is_file():
                 listed = _LISTED.findall((self.path / LISTING).read_text("utf-8", "replace"))
-                own = {name: digest for digest, name in listed if self._digest(name) == digest}
-            else:
-                own = {name: self._digest(name) for name in self._unlisted()}
-            return own | {name: self._digest(name) for name in _RESULTS if self._starts_as(name, RESULT)}
+                return {name: digest for digest, name in listed if self._digest(name) == digest}
+            return {name: self._digest(name) for name in self._unlisted()}
         except OSError as error:
             raise InputError(f"{error.filename}: cannot read: {error.strerror}") from None
 
     def _unlisted(self) -> list[str]:
         paths = [*self.path.glob("*.*"), *self.path.glob("networks/*.*")]
-        return [
+        found = [
             name
             for result, starts in _UNLISTED.items()
             if self._starts_as(result, RESULT)
@@ -135,6 +136,8 @@ class OutputFolder:
             for names, start in starts.items()
             if re.fullmatch(names, name) and self._starts_as(name, start)
         ]
+        # A result with nothing beside it came from --json.
+        return found + [name for name in _RESULTS if found and self._starts_as(name, RESULT)]
 
     def _starts_as(self, name: str, start: bytes) -> bool:
         return holds_data(self.path / name) and starts_as(self.path / name, start)

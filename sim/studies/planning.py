@@ -2,11 +2,14 @@
 
 import itertools
 import math
+import os
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from beamforming import InputError
 from scenarios import ScenarioSettings, build_scenario
@@ -157,6 +160,13 @@ def _rows(settings: Settings, axes: Mapping[str, list[Any]], runs: int) -> int:
     return seeds * math.prod(others) * sum(len(own.protocol) + own.solves for own in lineups)
 
 
+def _plain(value: Any) -> Any:
+    """NumPy's arrays and numbers, and paths, as JSON can hold them."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if isinstance(value, (np.ndarray, np.generic)) else value
+
+
 def axes_of(grid: Grid) -> dict[str, list[Any]]:
     """The grid's lists of distinct values, under the full names of their settings and parameters."""
     axes = {}
@@ -166,7 +176,8 @@ def axes_of(grid: Grid) -> dict[str, list[Any]]:
             name = "params." + name.removeprefix("params.")
         if name in axes or name == "params":
             raise InputError(f"grid: {key} is given twice, or lacks a parameter's name")
-        items = list(values) if isinstance(values, (list, tuple, range)) else [values]
+        values = _plain(values)
+        items = list(map(_plain, values)) if isinstance(values, (list, tuple, range)) else [values]
         if not items:
             raise InputError(f"grid: {key} has no values")
         distinct: dict[Any, Any] = {}

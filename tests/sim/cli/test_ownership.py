@@ -86,6 +86,13 @@ def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tm
     )
 
 
+def test_a_result_from_json_is_not_the_folders_to_remove_or_to_replace_as_an_input(cli, tmp_path):
+    cli(f"{RUN} --json study.json")
+    assert cli(f"{RUN} --out .").status == cli(f"{RUN} --out .").status == 0
+    assert (tmp_path / "study.json").exists()
+    assert "this run uses" in cli("--positions result.json --out . --overwrite").err
+
+
 def test_names_that_differ_in_case_alone_get_files_of_their_own(cli, tmp_path):
     (tmp_path / "p.py").write_text("from sim import Rdb\nclass RDB(Rdb): pass\nclass Optimum(Rdb): pass\n")
     cli(f"{RUN} --protocol p.py:RDB,p.py:Optimum --compare-optimum --out out")

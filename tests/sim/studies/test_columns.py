@@ -1,6 +1,7 @@
 import csv
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -39,7 +40,7 @@ def folder(tmp_path_factory):
 def study(folder):
     (folder / "mine.py").write_text(SOURCE)
     settings = Settings(nodes=2, protocol=f"{folder}/mine.py:Mine", duration_s=2, compass=False)
-    return run_study(settings, folder / "s", grid={"Mine.gain": [1, 2]}, runs=6, workers=1)
+    return run_study(settings, folder / "s", grid={"Mine.gain": np.arange(1, 3)}, runs=6, workers=1)
 
 
 def beams_deg(study):

@@ -1,5 +1,6 @@
 """From settings to a scenario."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -67,7 +68,7 @@ def build_antenna(settings: ScenarioSettings) -> Antenna:
 def all_files(settings: ScenarioSettings) -> dict[str, str]:
     """`settings.input_files()`, and the patterns that groups and nodes name, under keys of their own."""
     cells = {}
-    if settings.node_settings and settings.positions:
+    if settings.node_settings and os.path.isfile(settings.positions or ""):  # a pipe can be read only once
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # building the scenario gives them
             cells = cell_settings(settings, _nodes(settings)[0])

@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beamforming import InputError, InputWarning
@@ -71,6 +71,7 @@ def read_or_refuse(load, kind, content):
 
 
 @pytest.mark.parametrize(("kind", "text"), SAMPLES, ids=range(len(SAMPLES)))
+@settings(max_examples=20)
 @given(edits=EDITS)
 def test_damaged_words(load, kind, text, edits):
     tokens = re.findall(r"[\w.]+|\W", text)

@@ -1,7 +1,5 @@
 """How many of the possible links the nodes have heard, and when."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from beamforming import Antenna, Keyhole, Mounted, Parabolic, Snapshot
@@ -43,18 +41,19 @@ def linkable(snapshot: Snapshot) -> Pairs:
 def _best_total_dbi(snapshot: Snapshot, pairs: Pairs, every_beam: bool) -> Floats:
     """The sum of each pair's gains on the beams nearest to its bearings, or else on its best beams."""
     total_dbi = np.zeros(len(pairs))
+    first_with: dict[int, int] = {}
+    owner = np.array([first_with.setdefault(id(snapshot.antenna_of(n)), n) for n in range(len(snapshot))])
     for nodes, bearing_deg, elevation_deg in pairs.ends():
-        owners: defaultdict[int, list[int]] = defaultdict(list)
-        for node in np.unique(nodes).tolist():
-            owners[id(snapshot.antenna_of(node))].append(node)
-        for group in owners.values():
-            rows, antenna = np.flatnonzero(np.isin(nodes, group)), snapshot.antenna_of(group[0])
+        order = np.argsort(owner[nodes], kind="stable")
+        owners, starts = np.unique(owner[nodes[order]], return_index=True)
+        for node, rows in zip(owners.tolist(), np.split(order, starts)[1:], strict=True):  # one antenna each
+            antenna = snapshot.antenna_of(node)
             towards_deg, colocated = bearing_deg[rows], pairs.colocated[rows]
             up_deg = None if elevation_deg is None else elevation_deg[rows]
             best_dbi = np.full(len(rows), -np.inf)
             for beam_deg in _beams_to_try(antenna, towards_deg, every_beam):
                 error_deg = snapshot.pointing_error_deg
-                gain_dbi = snapshot.gains_dbi(beam_deg, towards_deg, colocated, group[0], up_deg, error_deg)
+                gain_dbi = snapshot.gains_dbi(beam_deg, towards_deg, colocated, node, up_deg, error_deg)
                 np.maximum(best_dbi, gain_dbi, out=best_dbi)
             total_dbi[rows] += best_dbi
     return total_dbi

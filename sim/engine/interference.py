@@ -40,7 +40,6 @@ class Interference:
         #: The most noise and interference that each node bears in a frame with no margin.
         self._bears_dbm: list[float] = (snapshot.radios.sensitivity_dbm - settings.sinr_db).tolist()
         self._least_borne_dbm = min(self._bears_dbm)
-        self._listed = _listed_neighbours(snapshot)
         self._kept: Floats | None
         self.move(snapshot)
         if (nodes := len(snapshot)) <= _MOST_NODES_KEPT:
@@ -54,19 +53,12 @@ class Interference:
 
     def drowned(self, signal: Signal, others: list[Signal]) -> set[int]:
         """The receivers whose SINR falls below the threshold at some instant of `signal`."""
-        margins_db = signal.margins_db
-        if self._listed is not None:
-            others = [
-                other for other in others if not margins_db.keys().isdisjoint(self._listed[other.sender])
-            ]
-            if not others:
-                return set()
         reach, bears_dbm, noise_mw = self.reach, self._bears_dbm, self._noise_mw
         spots = [other.at for other in others]
         safe_db = 10 * math.log10(noise_mw + reach.most_total_mw(signal.at, spots)) - self._least_borne_dbm
         doubtful = [
             (node, 10 ** ((bears_dbm[node] + margin_db) / 10) - noise_mw)
-            for node, margin_db in margins_db.items()
+            for node, margin_db in signal.margins_db.items()
             if margin_db < safe_db
         ]
         drowned: set[int] = set()
@@ -166,17 +158,6 @@ def _path_columns(snapshot: Snapshot, senders: Ints, receivers: Ints) -> Floats:
     power_dbm = snapshot.radios.tx_power_dbm[senders] - paths.loss_db
     flat = power_dbm, paths.bearing_ab_deg, paths.bearing_ba_deg, paths.colocated
     return np.array(flat if paths.elevation_ab_deg is None else (*flat, paths.elevation_ab_deg))
-
-
-def _listed_neighbours(snapshot: Snapshot) -> list[set[int]] | None:
-    """The nodes that each can touch, if all pairs outside a table of losses are blocked."""
-    if snapshot.losses is None or snapshot.losses.unlisted != "blocked":
-        return None
-    listed: list[set[int]] = [set() for _ in range(len(snapshot))]
-    for a, b in np.transpose(snapshot.losses.listed).tolist():
-        listed[a].add(b)
-        listed[b].add(a)
-    return listed
 
 
 def _ever_above(powers: list[tuple[int, int, float]], limit_mw: float) -> bool:

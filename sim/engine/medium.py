@@ -13,7 +13,7 @@ from sim.engine.interference import Interference
 from sim.engine.links import LinkTable
 from sim.engine.memory import check_memory
 from sim.engine.settings import EngineSettings
-from sim.engine.signals import Fades, RecentSignals, Signal
+from sim.engine.signals import Fades, ListedSignals, RecentSignals, Signal
 from sim.engine.timeline import ticks
 
 #: Takes the tick, the node, the kind of event and its details.
@@ -69,7 +69,9 @@ class Medium:
         self._listening_since: list[float] = [math.inf] * len(snapshot)
         self._links = LinkTable(snapshot, beams_deg, self.quasi_omni, settings.most_fading_db)
         self._interference = Interference(snapshot, beams_deg, self.quasi_omni, settings)
-        self._recent = RecentSignals(self._interference.reach.apart_m)
+        self._recent: RecentSignals | ListedSignals = RecentSignals(self._interference.reach.apart_m)
+        if snapshot.losses is not None and snapshot.losses.unlisted == "blocked":
+            self._recent = ListedSignals(len(snapshot), snapshot.losses)
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""

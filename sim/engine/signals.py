@@ -5,6 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from random import Random
 
+import numpy as np
+
+from beamforming import PairLosses
 from sim.engine.counters import Tally
 
 #: Fading never adds more than this, so that a frame has a finite reach. Rayleigh passes it once in 22,000.
@@ -88,3 +91,30 @@ class RecentSignals:
             steps = 0, -1, 1
             block = self._blocks[place] = [self._cells[x + dx, y + dy] for dx in steps for dy in steps]
         return block
+
+
+class ListedSignals:
+    """`RecentSignals` where all pairs outside a table are blocked: each node notes the signals at it."""
+
+    def __init__(self, nodes: int, losses: PairLosses) -> None:
+        self._at: list[_Cell] = [[] for _ in range(nodes)]
+        self._touched = [[cell] for cell in self._at]
+        for a, b in np.transpose(losses.listed).tolist():
+            self._touched[a].append(self._at[b])
+            self._touched[b].append(self._at[a])
+
+    def add(self, signal: Signal, needed_since: int) -> None:
+        for cell in self._touched[signal.sender]:
+            while cell and cell[0].end <= needed_since:
+                del cell[0]
+            cell.append(signal)
+
+    def overlapping(self, signal: Signal) -> list[Signal]:
+        start, end = signal.start, signal.end
+        found = {
+            other: None
+            for receiver in signal.margins_db
+            for other in self._at[receiver]
+            if other.end > start and other.start < end and other is not signal
+        }
+        return list(found)

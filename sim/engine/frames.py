@@ -8,6 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+#: Named tuples that `freeze` made, by their ids, with their sizes. Holding each one keeps its id its own.
+Known = dict[int, tuple[Any, int]]
+
+_MOST_KNOWN = 10_000
+
 
 class Frame(NamedTuple):
     """A frame as one node received it."""
@@ -34,12 +39,13 @@ class Outgoing:
     acknowledged: bool = False
 
 
-def freeze(payload: Any) -> tuple[Any, int]:
+def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
     """A deeply immutable copy of `payload`, and its size in bytes.
 
     None is free and a bool takes 1 byte, a float 8, and an integer 1 for each 7 bits, a minus sign counting
     as a bit. Text (as UTF-8), bytes and containers take their content plus their length as an integer. A
-    named tuple takes its fields plus 1 byte for its type.
+    named tuple takes its fields plus 1 byte for its type. `known` spares the work on parts that are passed
+    on from frame to frame.
     """
     if payload is None:
         return None, 0
@@ -52,9 +58,15 @@ def freeze(payload: Any) -> tuple[Any, int]:
         for item in payload:
             if type(item) is int and 0 <= item < 128:
                 size += 1
+            elif known and id(item) in known:
+                size += known[id(item)][1]
             elif item is not None:
-                item, item_size = freeze(item)
+                item, item_size = freeze(item, known)
                 size += item_size
+                if item_size > 8 and known is not None and hasattr(item, "_fields"):
+                    if len(known) >= _MOST_KNOWN:
+                        known.clear()
+                    known[id(item)] = item, item_size
             items.append(item)
         if isinstance(payload, (set, frozenset)):
             return frozenset(items), size

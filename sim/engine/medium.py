@@ -8,7 +8,7 @@ from typing import Any
 from beamforming import Snapshot
 from sim.engine.counters import Counters, Tally
 from sim.engine.faults import FAULTS
-from sim.engine.frames import Frame, Outgoing
+from sim.engine.frames import Frame, Known, Outgoing
 from sim.engine.interference import Interference
 from sim.engine.links import LinkTable
 from sim.engine.memory import check_memory
@@ -47,6 +47,7 @@ class Medium:
         self.quasi_omni: set[int] = set()
         self.counters = Counters()
         self.trace = trace
+        self.frozen: Known = {}
         #: What to call with each frame that a node receives.
         self.listeners: list[tuple[Listener, ...]] = [()] * len(snapshot)
         #: `first_heard[sender][receiver]` is the tick of the first frame that was delivered.

@@ -85,7 +85,7 @@ class Transceiver:
         listeners[self.node] = tuple(other for other in listeners[self.node] if other is not listener)
 
     def send(self, payload: Any, to: int | None, power_dbm: float | None, omni: bool) -> Event:
-        payload, payload_bytes = freeze(payload)
+        payload, payload_bytes = freeze(payload, self._medium.frozen)
         frame = Outgoing(payload, self._settings.header_bytes + payload_bytes, None, 0.0, bool(omni))
         if power_dbm is not None:
             if not -math.inf < power_dbm <= self.tx_power_dbm:

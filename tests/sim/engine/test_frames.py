@@ -1,3 +1,4 @@
+from collections import namedtuple
 from typing import NamedTuple
 
 import numpy as np
@@ -56,3 +57,13 @@ def test_what_could_share_state_is_refused(payload):
 def test_forwarding_a_payload_changes_neither_it_nor_its_size(payload):
     frozen, size = freeze(payload)
     assert freeze(frozen) == (frozen, size)
+
+
+def test_a_part_that_is_passed_on_keeps_its_size_and_is_not_copied_again():
+    Part = namedtuple("Part", "values")
+    known, mutable = {}, [1000] * 9
+    (first,), size = freeze([Part(mutable)], known)
+    assert freeze([first], known) == ((first,), size)
+    assert freeze([first], known)[0][0] is first
+    mutable.append(1000)
+    assert freeze([Part(mutable)], known)[1] == size + 2

@@ -66,6 +66,8 @@ class Bridge(Protocol):
         self.deadlines_s: dict[int, float] = {}
         self._survey_s = self.survey_s(params, radio.antenna)
         self._patience_s = params.patience * params.meeting_s
+        #: How many times its patience a node waits for a plan before it makes its own.
+        self._last_resort = 3
         self._crowds: dict[int | None, int | None] = {}
         self._balance = round(10 * (radio.tx_power_dbm + radio.sensitivity_dbm))
         #: What frames say of this radio. Among like radios there is no need, and nothing takes no bytes.
@@ -119,7 +121,7 @@ class Bridge(Protocol):
         while True:
             waited = (radio.now_s - epoch.news_s) / self._patience_s
             leads = not epoch.known & (1 << me) - 1 and len(epoch.records) > planned
-            if (leads and (epoch.whole or waited >= 1)) or (waited >= 3 and not epoch.plan):
+            if (leads and (epoch.whole or waited >= 1)) or (waited >= self._last_resort and not epoch.plan):
                 beams, planned = len(self.dial.beams_deg), len(epoch.records)
                 plan = make_plan(epoch.records, beams, me, self.params.effort, radio.random)
                 epoch.learn(Reply(epoch.number, (), plan), me, radio.now_s)
@@ -188,6 +190,8 @@ class Bridge(Protocol):
             elif hello.holding and sender in self.deadlines_s:
                 self.deadlines_s[sender] = now_s + self.params.expiry_periods * self.params.beacon_period_s
         self._crowds[sender] = hello.crowd
+        if (hello.crowd or 0) > max(len(self.survey.best), _FEW):
+            self._last_resort = 6  # the mast plans first, and not each of its crowd
         facing = epoch.holding or sender == self.partner or (self._sheet and len(self.dial.beams_deg) == 1)
         if not (facing and (news := epoch.news_for(hello))):
             return

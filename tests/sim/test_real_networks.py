@@ -14,7 +14,7 @@ from sim.views.installation import installation_rows
 from sim.views.study_tables import summary_table
 from tests.sim.support import ROOT
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no vertical cut")
+pytestmark = [pytest.mark.filterwarnings("ignore:.*no vertical cut"), pytest.mark.usefixtures("quick_views")]
 
 # The gateway is 20 m above `north`, and `lost` is behind a wall.
 SITES = """\

@@ -39,8 +39,8 @@ def test_a_result_has_the_declared_fields_and_is_strict_json():
         obstacles=[Obstacle(shapes[0]), Obstacle(shapes[1], 3, 10)],
     )
     for result in (
-        compare(Settings(nodes=3, fail="1@1", duration_s=2, samples=2, compare_optimum=True), replay=True),
-        compare(Settings(compare_optimum=True, objective="min-hops"), ["omni", "rdb"], scenario=scenario),
+        compare(Settings(nodes=3, fail="1@1", duration_s=2, samples=2, compare_optimum=True), ["tndb"]),
+        compare(Settings(compare_optimum=True), ["omni", "rdb"], scenario=scenario),
     ):
         assert not faults(result, Result)
         assert json.loads(json.dumps(result, allow_nan=False)) == result

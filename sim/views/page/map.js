@@ -129,7 +129,8 @@ function drawNetwork(svg, view, { beams_deg, edges, positions_m = finalPlaces, o
   return missed.filter(joins).length;
 }
 
-// Wires up the buttons, the list of nodes and dragging. `maps` are pairs of an element and its view.
+// Wires up the buttons, dragging, and the list of nodes, which also scrolls the installation table.
+// `maps` are pairs of an element and its view.
 function enableZoom(maps, redraw) {
   const set = (factor, centre) => {
     zoom.factor = Math.min(Math.max(factor, 1 / 16), 4096);
@@ -143,7 +144,11 @@ function enableZoom(maps, redraw) {
   for (const { id } of data.nodes) byId("find").add(new Option(id));
   byId("find").onchange = () => {
     const node = data.nodes[byId("find").selectedIndex - 1];
-    if (node) set(Math.max(zoom.factor, data.nodes.length > 200 ? 16 : 2), [node.x_m, node.y_m]);
+    if (!node) return;
+    set(Math.max(zoom.factor, data.nodes.length > 200 ? 16 : 2), [node.x_m, node.y_m]);
+    const table = document.querySelector("#installation table");
+    const row = [...(table?.tBodies[0].rows ?? [])].find(({ cells }) => cells[0].textContent === node.id);
+    if (row) table.parentElement.scrollTop = row.offsetTop - table.tHead.offsetHeight;
   };
   for (const [svg, view] of maps) {
     let last = null;

@@ -1,22 +1,16 @@
 """No output replaces a user's file, and a folder holds one run."""
 
 import hashlib
+import shutil
 
 import pytest
 
 from beamforming import InputWarning
 from sim.cli.ownership import LISTING, OutputFolder
-from sim.views import folder, style
+
+pytestmark = pytest.mark.usefixtures("quick_views")
 
 RUN = "--nodes 3 --protocol rdb --duration 1"
-
-
-@pytest.fixture(autouse=True)
-def _blank_figures(monkeypatch):
-    """Drawing is most of the time that these tests would take."""
-    from matplotlib.figure import Figure
-
-    monkeypatch.setattr(folder, "render", lambda _, forms: style.render(lambda: Figure((1, 1)), forms))
 
 
 def contents(root):
@@ -33,7 +27,6 @@ def contents(root):
         ("--out .", "result.json"),
         ("--out .", "antenna.png"),
         ("--out .", "networks/rdb.geojson"),
-        ("--out . --runs 1", "summary.csv"),
         ("--json mine.json", "mine.json"),
         ("--trace mine.txt", "mine.txt"),
         ("--export-model mine.lp", "mine.lp"),
@@ -47,6 +40,11 @@ def test_a_users_file_is_replaced_only_with_overwrite(cli, tmp_path, flags, name
     assert "--overwrite" in done.err
     assert cli(f"{RUN} {flags} --overwrite").status == 0
     assert (tmp_path / name).read_bytes() != b"mine"
+
+
+def test_a_study_is_refused_before_it_makes_its_store(cli, tmp_path):
+    (tmp_path / "summary.csv").write_text("mine")
+    assert (cli(f"{RUN} --runs 1 --out .").status, contents(tmp_path)) == (2, {"summary.csv": b"mine"})
 
 
 @pytest.mark.parametrize("text", ["x", "a user's notes\n" * 99])
@@ -72,18 +70,16 @@ def test_an_edited_output_is_the_users_and_an_input_is_never_replaced(cli, tmp_p
     assert {"over-time.png", "networks/rdb.geojson"} <= contents(tmp_path / "out").keys()
 
 
-@pytest.mark.parametrize("listed", [True, False], ids=["listed", "from version 0.1"])
-def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tmp_path, listed):
-    (out := tmp_path / "out").mkdir()
-    (out / "notes.csv").write_text("mine")
-    for index, flags in enumerate(["--runs 1", "--fail 1@0.5", "--protocol omni"]):
-        assert cli(f"--nodes 3 --duration 1 --out out {flags}" + " --protocol rdb" * (index < 2)).status == 0
-        if not listed:
-            (out / LISTING).unlink()
+def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tmp_path):
+    cli(f"{RUN} --runs 1 --out out")
+    (tmp_path / "out/notes.csv").write_text("mine")
+    shutil.copytree("out", "old")
     cli("--nodes 3 --duration 1 --protocol omni --out fresh")
-    assert contents(out).keys() ^ contents(tmp_path / "fresh").keys() == {"notes.csv", "study.sqlite"} | (
-        set() if listed else {LISTING}
-    )
+    for flags in f"{RUN} --fail 1@0.5", "--nodes 3 --duration 1 --protocol omni":
+        (tmp_path / "old" / LISTING).unlink()  # as version 0.1 leaves a folder
+        assert cli(f"{flags} --out out").status == cli(f"{flags} --out old").status == 0
+    expected = {*contents(tmp_path / "fresh"), "notes.csv", "study.sqlite"}
+    assert contents(tmp_path / "out").keys() == contents(tmp_path / "old").keys() == expected
 
 
 def test_a_result_from_json_is_not_the_folders_to_remove_or_to_replace_as_an_input(cli, tmp_path):

@@ -82,7 +82,7 @@ def test_a_column_is_named_with_dots_or_underscores(study):
         columns.named("tx_energy")
 
 
-def test_a_stored_study_plots_any_column(study, folder, cli, tmp_path):
+def test_a_stored_study_plots_any_column(study, folder, cli, tmp_path, quick_views):
     assert cli("--plot metrics.sometimes --out out --open", folder / "s").status == 0
     assert (tmp_path / "out/means-metrics_sometimes.png").read_bytes().startswith(b"\x89PNG")
     with (tmp_path / "out/runs.csv").open(newline="") as file:

@@ -99,7 +99,7 @@ def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags):
     assert "path prob" in open_page(tmp_path / "out/report.html").text_content("table")
 
 
-def test_a_planners_report_shows_the_surroundings_and_what_to_install(cli, tmp_path, open_page):
+def test_a_planners_report_shows_the_surroundings_and_what_to_install(cli, tmp_path, open_page, quick_views):
     cli("--protocol rdb --compare-optimum --out out --config", ROOT / "examples/valley/plan.toml")
     page = open_page(tmp_path / "out/report.html")
     assert [page.locator(f"#best .{mark}").count() for mark in ("obstacle", "gateway", "north")] == [2, 1, 1]

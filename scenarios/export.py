@@ -62,18 +62,21 @@ def geojson(scenario: Scenario, snapshot: Snapshot, beams_deg: Beams) -> str:
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n"
 
 
-def own_attributes(snapshot: Snapshot) -> list[Attributes]:
-    """What sets each node apart: its height, whether it is a gateway, and its radio, where these differ."""
+def own_attributes(snapshot: Snapshot, with_radios: bool = False) -> list[Attributes]:
+    """What sets each node apart: its height, whether it is a gateway, and its radio, where these differ.
+
+    `with_radios` gives the radios even if they are all alike.
+    """
     nodes, radios = range(len(snapshot)), snapshot.radios
     table: dict[str, list[Any]] = {}
     if snapshot.heights_m is not None:
         table["z_m"] = snapshot.heights_m.tolist()
     if snapshot.gateways:
         table["gateway"] = [node in snapshot.gateways for node in nodes]
-    if snapshot.budgets:
+    if snapshot.budgets or with_radios:
         table["tx_power_dbm"] = radios.tx_power_dbm.tolist()
         table["sensitivity_dbm"] = radios.sensitivity_dbm.tolist()
-    if snapshot.antennas:
+    if snapshot.antennas or with_radios:
         table["peak_dbi"] = radios.peak_dbi.astype(float).tolist()
         table["main_lobe_deg"] = [radios.patterns[kind].main_lobe_deg for kind in radios.kind]
     return [{name: column[node] for name, column in table.items()} for node in nodes]

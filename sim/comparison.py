@@ -69,7 +69,7 @@ def compare(
         "settings": settings.model_dump(mode="json"),
         "antenna": antenna_data(job.scenario.start.antenna),
         "time_s": last["time_s"],
-        "nodes": nodes_data(job.scenario, last["time_s"] or 0.0),
+        "nodes": nodes_data(job.scenario, last["time_s"] or 0.0, settings),
         "protocols": last["protocols"],
         "optimum": last.get("optimum"),
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 from beamforming import Antenna, Obstacle
-from scenarios import Scenario
+from scenarios import Scenario, ScenarioSettings
 from scenarios.export import own_attributes
 from sim.results import AntennaResult, NodeResult, ObstacleResult
 
@@ -18,7 +18,7 @@ def antenna_data(antenna: Antenna) -> AntennaResult:
     }
 
 
-def nodes_data(scenario: Scenario, time_s: float) -> list[NodeResult]:
+def nodes_data(scenario: Scenario, time_s: float, settings: ScenarioSettings) -> list[NodeResult]:
     snapshot = scenario.snapshot(time_s)
     nodes: list[dict[str, Any]] = [
         {"id": name, "x_m": x_m, "y_m": y_m, "on": node not in snapshot.off}
@@ -30,7 +30,9 @@ def nodes_data(scenario: Scenario, time_s: float) -> list[NodeResult]:
         degrees = scenario.projection.lon_lat_deg(snapshot.positions_m).round(10).tolist()
         for node, (longitude_deg, latitude_deg) in zip(nodes, degrees, strict=True):
             node |= {"longitude_deg": longitude_deg, "latitude_deg": latitude_deg}
-    return [cast(NodeResult, node | own) for node, own in zip(nodes, own_attributes(snapshot), strict=True)]
+    # Nodes that all have the same radio of their own still differ from the settings.
+    owns = own_attributes(snapshot, with_radios=bool(settings.node_settings or settings.group))
+    return [cast(NodeResult, node | own) for node, own in zip(nodes, owns, strict=True)]
 
 
 def obstacles_data(scenario: Scenario) -> list[ObstacleResult]:

@@ -51,7 +51,7 @@ def run_files(result: Result, scenario: Scenario) -> dict[str, bytes]:
         own = replace(snapshot, antenna=Omni(), antennas={}) if networks[name].get("baseline") else snapshot
         for form, export in _NETWORK_FORMATS.items():
             texts[f"{stem}.{form}"] = export(scenario, own, networks[name]["beams_deg"])
-    antenna_name = Path(result["settings"]["antenna"]).name
+    antenna_name = None if "peak_dbi" in result["nodes"][0] else Path(result["settings"]["antenna"]).name
     figures: dict[str, Callable[[], Figure]] = {
         "networks": partial(networks_figure, result),
         "antenna": partial(antenna_figure, snapshot, antenna_name),

@@ -68,7 +68,9 @@ def _examples(study: Study, nodes: int, *shown: str) -> Figure:
             links = network_data(Connectivity(snapshot, row["beams_deg"]), row["beams_deg"])
             title = network_title("optimum", row) if row["name"] == "optimum" else "MNDB"
             network = cast(NetworkResult, row | links)
-            draw_links(ax, title, nodes_data(scenario, 0.0), network, snapshot.antenna.main_lobe_deg)
+            draw_links(
+                ax, title, nodes_data(scenario, 0.0, settings), network, snapshot.antenna.main_lobe_deg
+            )
     figure.suptitle(f"{nodes} nodes, {settings.tx_power_dbm:g} dBm, seed {seed}")
     return figure
 

@@ -79,8 +79,8 @@ def metrics_figure(result: Result) -> Figure:
     return figure
 
 
-def antenna_figure(snapshot: Snapshot, name: str) -> Figure:
-    """The horizontal pattern or, where nodes differ, the commonest ones. `name` is the run's antenna."""
+def antenna_figure(snapshot: Snapshot, name: str | None) -> Figure:
+    """The horizontal pattern or, where nodes differ, the commonest ones. Nodes' own have no `name`."""
     figure = Figure(figsize=(4.6, 4.8))
     ax: Any = figure.add_subplot(projection="polar")
     radios, bearings_deg = snapshot.radios, np.linspace(0, 360, 1441)
@@ -102,7 +102,7 @@ def antenna_figure(snapshot: Snapshot, name: str) -> Figure:
                 ax.plot(*outline(pattern, beam_deg), color=colour, alpha=0.25, linewidth=0.5)
     ax.set(ylim=(top_dbi - _PATTERN_DEPTH_DB, top_dbi), yticks=top_dbi - np.arange(0, _PATTERN_DEPTH_DB, 10))
     ax.set_rlabel_position(112)
-    if snapshot.antennas:
+    if name is None:
         name = "the nodes' patterns" if len(counts) == len(radios.patterns) else "the commonest patterns"
         figure.legend(loc="outside lower center", ncols=2, fontsize=8)
     ax.set_title(f"{name}\ngain in dBi with the beam at 0°; peak {peak_dbi:.2f} dBi")

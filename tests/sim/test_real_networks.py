@@ -96,6 +96,11 @@ def test_exports_carry_each_nodes_radio_and_each_links_margin(settings, cli, tmp
     assert list(omni.edges) == []  # with the pattern, the link to the west would keep its margin
 
 
+def test_a_radio_that_all_nodes_share_is_reported_in_place_of_the_settings(cli):
+    done = cli("--nodes 2 --group count=2,tx-power=5,main-gain=17 --protocol rdb --duration 0.1")
+    assert done.out.startswith("2 nodes, 5 dBm, antennas of 17 dBi")
+
+
 def test_the_planning_page_shows_what_its_commands_give(cli, tmp_path):
     page = (ROOT / "docs/planning.md").read_text(encoding="utf-8")
     shutil.copytree(ROOT / "examples/valley", tmp_path / "examples/valley")

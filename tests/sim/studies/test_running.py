@@ -41,7 +41,9 @@ class Mine(Protocol):
 
 
 @pytest.fixture
-def settings(tmp_path):
+def settings(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", list(sys.path))
+    sys.modules.pop("turning", None)  # another test's
     (folder := tmp_path / "inputs").mkdir()
     (folder / "mine.py").write_text(SOURCE)
     (folder / "turning.py").write_text("TURN_DEG = 10\n")

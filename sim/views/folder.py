@@ -32,10 +32,10 @@ _STUDY_FORMATS = ("png", "pdf")
 def run_names(settings: Settings, scenario: Scenario) -> list[str]:
     """The files of `run_files`."""
     networks = [split_spec(spec)[1] for spec in settings.protocol] + ["optimum"] * settings.solves
+    planned = settings.solves and is_planned(settings.model_dump(), bool(scenario.start.gateways))
     return [
         *("result.json", "nodes.csv", "report.html", "networks.png", "antenna.png"),
-        *["installation.csv"]
-        * (settings.solves and is_planned(settings.model_dump(), bool(scenario.start.gateways))),
+        *["installation.csv"] * planned,
         *["over-time.png"] * (not scenario.static),
         *(f"{stem}.{form}" for stem in _network_stems(networks).values() for form in _NETWORK_FORMATS),
     ]
@@ -61,9 +61,8 @@ def run_files(result: Result, scenario: Scenario) -> dict[str, bytes]:
     images = _images(figures, ["png"])
     shown = {"antenna pattern": images["antenna.png"]}
     if any(run["metrics"] for run in result["protocols"].values()):
-        shown = {
-            "recorded metrics over time": render(partial(metrics_figure, result), ["png"])["png"]
-        } | shown
+        chart = render(partial(metrics_figure, result), ["png"])["png"]
+        shown = {"recorded metrics over time": chart, **shown}
     texts["report.html"] = run_report(result, shown)
     return {name: text.encode() for name, text in texts.items()} | images
 

@@ -62,7 +62,7 @@ class Interference:
             if margin_db < safe_db
         ]
         drowned: set[int] = set()
-        if reach.table_mw and 0 < len(doubtful) * len(others) <= _FEW_PAIRS:
+        if reach.decides and 0 < len(doubtful) * len(others) <= _FEW_PAIRS:
             doubtful = self._sift_by_distance(doubtful, others, spots, drowned)
         if doubtful:
             nodes, bearable_mw = zip(*doubtful, strict=True)

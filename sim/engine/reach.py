@@ -26,10 +26,12 @@ class Reach:
         self.bounded = channel.built_in and snapshot.losses is None
         #: How far a frame can be decoded, and how far apart two senders can touch each other's receivers.
         self.range_m = self.apart_m = math.inf
-        #: Where distance is all that matters, the power in mW at each step of `1 / steps_per_m`. The last two
-        #: entries bound it beyond `tabled_m`.
+        #: The most power in mW at each step of `1 / steps_per_m`. The last two hold beyond `tabled_m`.
         self.table_mw = array("d")
         self.steps_per_m = self.tabled_m = 0.0
+        #: Whether distance is all that matters, so that each next entry bounds the power from below.
+        self.decides = False
+        self._fades = fading_db > 0
         if not self.bounded:
             return
 
@@ -45,20 +47,21 @@ class Reach:
         self._best_dbm = max(best_dbm, at_one_point_dbm + at_1_m_db)
 
         plain = not (luck_db or spread_db or snapshot.obstacles) and snapshot.heights_m is None
-        if plain and self._best_dbm == best_dbm and all(type(each) is Omni for each in radios.patterns):
-            self.tabled_m = min(1 + felt_m, _RANGES_TABLED * self.range_m)
-            self.steps_per_m = _STEPS / self.tabled_m
-            powers_mw = self._most_mw(np.arange(_STEPS + 1) / self.steps_per_m)
-            powers_mw[powers_mw < 10 ** (cutoff_dbm / 10)] = 0.0
-            self.table_mw.extend([*powers_mw.tolist(), powers_mw[-1], 0.0])
+        all_omni = all(type(pattern) is Omni for pattern in radios.patterns)
+        self.decides = plain and all_omni and self._best_dbm == best_dbm
+        self.tabled_m = min(1 + felt_m, _RANGES_TABLED * (1 + self.range_m))
+        self.steps_per_m = _STEPS / self.tabled_m
+        powers_mw = self._most_mw(np.arange(_STEPS + 1) / self.steps_per_m)
+        powers_mw[powers_mw < 10 ** (cutoff_dbm / 10)] = 0.0
+        self.table_mw.extend([*powers_mw.tolist(), powers_mw[-1], 0.0])
 
     def most_total_mw(self, sender: complex, others: list[complex]) -> float:
         """A bound on what nodes at `others` add up to, anywhere in range of one at `sender`."""
         if not self.bounded:
             return math.inf
-        if not (table_mw := self.table_mw):
+        if self._fades:  # fades are drawn for the receivers left in doubt, so the table must not blur who is
             return sum(self._most_mw(np.abs(np.array(others) - sender) - self.range_m).tolist())
-        total_mw, range_m = 0.0, self.range_m
+        total_mw, range_m, table_mw = 0.0, self.range_m, self.table_mw
         for other in others:
             if (nearest_m := abs(other - sender) - range_m) < 1:
                 return math.inf

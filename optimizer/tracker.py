@@ -107,10 +107,11 @@ class Tracker:
         self.report()
         return True
 
-    def ties_with(self, beams_deg: Floats) -> bool:
-        """Whether these beams are as good as the best, and the antennas can take them."""
-        standing = self._standing(*self._measure(beams := self._steerable(beams_deg)))
-        return beams == tuple(beams_deg) and standing == self._standing(self.network, self.value)
+    def tie(self, beams_deg: Floats) -> Connectivity | None:
+        """The link graph of these beams, if the antennas can take them and they equal the best."""
+        network, value = self._measure(beams := self._steerable(beams_deg))
+        ties = self._standing(network, value) == self._standing(self.network, self.value)
+        return network if ties and beams == tuple(beams_deg) else None
 
     def tighten(self, bound: int) -> None:
         """Record that no configuration is better than `bound`. A weaker bound is ignored.

@@ -78,15 +78,15 @@ class Antenna(ABC):
 
         if not error_deg:
             return gain_dbi(bearing_deg)
+        shape = np.broadcast(beam_deg, bearing_deg, 0.0 if elevation_deg is None else elevation_deg).shape
         dips_deg = self._dips_deg(beam_deg) if self.built_in else None
         if dips_deg is None:
-            turns_deg = list(
-                np.linspace(-error_deg, error_deg, 2 * math.ceil(error_deg / ERROR_STEP_DEG) + 1)
+            return reduce(
+                np.minimum, (gain_dbi(bearing_deg + some).min(axis=0) for some in turns(error_deg, shape))
             )
-        else:
-            inside_deg = (np.clip(offset_deg(dip - bearing_deg), -error_deg, error_deg) for dip in dips_deg)
-            turns_deg = [-error_deg, error_deg, *inside_deg]
-        return reduce(np.minimum, (gain_dbi(bearing_deg + turn_deg) for turn_deg in turns_deg))
+        inside_deg = (np.clip(offset_deg(dip - bearing_deg), -error_deg, error_deg) for dip in dips_deg)
+        turns_deg: list[float | Floats] = [-error_deg, error_deg, *inside_deg]
+        return reduce(np.minimum, (gain_dbi(bearing_deg + turn) for turn in turns_deg))
 
     def _dips_deg(self, beam_deg: float | Floats) -> list[Floats] | None:
         """A bearing in each local minimum of the gain, if they are known."""
@@ -140,6 +140,14 @@ class Antenna(ABC):
             for beam_deg in beams_deg[:: math.ceil(len(beams_deg) / 360)].tolist():
                 self.check_gains(self.gain_dbi(beam_deg, wrap_deg(beam_deg + np.arange(7200) / 20)))
         return self.peak_dbi
+
+
+def turns(error_deg: float, shape: tuple[int, ...]) -> list[Floats]:
+    """Turns of up to `error_deg` either way, in batches along a new first axis to an array of `shape`."""
+    steps = math.ceil(error_deg / ERROR_STEP_DEG)
+    turns_deg = np.clip(np.arange(-steps, steps + 1) * ERROR_STEP_DEG, -error_deg, error_deg)
+    batches = min(1 + len(turns_deg) * math.prod(shape) // 100_000, len(turns_deg))
+    return np.array_split(turns_deg.reshape(-1, *[1] * len(shape)), batches)
 
 
 def nearest(beams_deg: Floats, beam_deg: float | Floats) -> np.ndarray:

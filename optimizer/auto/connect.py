@@ -107,7 +107,7 @@ class _PartSearch:
         while True:
             self._keep(problem, start := problem.choice_for(self._beams_deg))  # it may make more links
             proof.note(start)
-            until = formula.work + _PROPAGATIONS_PER_TURN
+            until = max(formula.work, 2 * _PROPAGATIONS_PER_TURN) + _PROPAGATIONS_PER_TURN
             while formula.work < until and self.value < self.bound:
                 if (choice := proof.step()) is not None:
                     self._keep(problem, choice)

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from beamforming.arrays import Ints
 from optimizer.problem.finite import Choice, Problem, members
@@ -34,26 +35,28 @@ class Forest:
                 ends = min(group[a], group[b]), max(group[a], group[b])
                 ways[ends] += [formula.all_of([self._takes(a, x), self._takes(b, y)]) for x, y in some]
         self._links = {ends: formula.any_of(literals) for ends, literals in ways.items()}
-        self._weights = np.bincount(self._group).tolist()
+        self._weights = np.bincount(self._group)
         self._first = np.unique(self._group, return_index=True)[1]  # a node of each group
         self._trees: list[Tree] = []
         self._left_out: list[Total] = []
         self._cuts = [[group] for group in range(len(self._weights))]
 
     def demand(self, sizes: Sequence[int]) -> list[int]:
-        """Assumptions that, for every k, some k components hold as many nodes as the first k `sizes`."""
+        """Assumptions that some components, one for each of `sizes`, are at least that large."""
         while len(self._trees) < len(sizes):
-            self._add_tree(None)
-            self._left_out.append(
-                Total(self.formula, [-held for held in self._trees[-1].covered], self._weights)
-            )
-        totals = zip(self._left_out, accumulate(sizes), strict=False)
-        return [left_out.at_most(len(self._problem) - held) for left_out, held in totals]
+            # Neighbours are counted together, so that the solver can learn how many a region can hold.
+            at_m = self._problem.source.snapshot.positions_m[self._problem.nodes[self._first]]
+            order, tree = KDTree(at_m, leafsize=1).indices, self._add_tree(None)
+            outside = [-tree.members[group] for group in order]
+            self._left_out.append(Total(self.formula, outside, self._weights[order].tolist()))
+        totals = zip(self._left_out, sizes, strict=False)
+        return [left_out.at_most(len(self._problem) - size) for left_out, size in totals]
 
     def reached(self) -> Ints:
         """By node, a literal for its having a path to a gateway. Use this once, in place of `demand`."""
-        self._add_tree(set(self._group[self._problem.gateways].tolist()))
-        return np.array(self._trees[0].covered)[self._group]
+        return np.array(self._add_tree(set(self._group[self._problem.gateways].tolist())).members)[
+            self._group
+        ]
 
     def join_some(self, labels: Ints) -> None:
         """From now on, demand a link between two of these components."""
@@ -89,11 +92,12 @@ class Forest:
             )
         return self._masks[node, mask]
 
-    def _add_tree(self, roots: set[int] | None) -> None:
+    def _add_tree(self, roots: set[int] | None) -> "Tree":
         taken = self._trees[-1].covered if self._trees else [FALSE] * len(self._weights)
         self._trees.append(tree := Tree(self.formula, self._links, taken, roots))
         for groups in self._cuts:
             tree.add_cut(groups)
+        return tree
 
 
 class Tree:
@@ -106,7 +110,7 @@ class Tree:
     def __init__(self, formula: Formula, links: Links, taken: list[int], roots: set[int] | None) -> None:
         self._formula = formula
         self._roots = [TRUE if group in (roots or ()) else FALSE for group in range(len(taken))]
-        self._members = members = [TRUE if root == TRUE else formula.variable() for root in self._roots]
+        self.members = members = [TRUE if root == TRUE else formula.variable() for root in self._roots]
         self._parents: list[dict[int, int]] = [{} for _ in taken]
         for (a, b), link in links.items():
             for child, parent in (a, b), (b, a):
@@ -131,12 +135,12 @@ class Tree:
         """If any of `groups` is a member, then one of them is a root or has a parent outside them."""
         inside = set(groups)
         leaving = [arc for g in groups for parent, arc in self._parents[g].items() if parent not in inside]
-        used = self._formula.any_of([self._members[group] for group in groups])
+        used = self._formula.any_of([self.members[group] for group in groups])
         self._formula.add([-used, *(self._roots[group] for group in groups), *leaving])
 
     def faults(self, true: set[int], labels: list[int]) -> list[list[int]]:
         """The components of an assignment that hold members but no root and, if any do, its cycles."""
-        members = [group for group, member in enumerate(self._members) if member in true]
+        members = [group for group, member in enumerate(self.members) if member in true]
         components = defaultdict(list)
         for group in members:
             components[labels[group]].append(group)

@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Sequence
-from itertools import accumulate
 
 from optimizer.prove.counting import pairs_among
 
@@ -10,8 +9,8 @@ Sizes = tuple[int, ...]
 
 
 def holds(sizes: Sequence[int], wanted: Sequence[int]) -> bool:
-    """Whether, for every k, the first k of a split's `sizes` add up to at least the first k of `wanted`."""
-    return all(have >= want for have, want in zip(accumulate(sizes), accumulate(wanted), strict=False))
+    """Whether a split's `sizes` begin with some that are each at least as large as those `wanted`."""
+    return len(sizes) >= len(wanted) and all(have >= want for have, want in zip(sizes, wanted, strict=False))
 
 
 class OpenSizes:

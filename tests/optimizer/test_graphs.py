@@ -14,6 +14,9 @@ def test_measures_agree_with_networkx(nodes, degree, seed):
     graph = nx.gnp_random_graph(nodes, degree / nodes, seed)
     edges = np.array(graph.edges, dtype=int).reshape(-1, 2)
     hops = [h for s, row in nx.all_pairs_shortest_path_length(graph) for t, h in row.items() if s < t]
+    firsts = {node: min(part) for part in nx.connected_components(graph) for node in part}
+    labels = np.unique([firsts[node] for node in range(nodes)], return_inverse=True)[1]
+    assert metrics.component_labels(nodes, *edges.T).tolist() == labels.tolist()
     with patch.object(metrics, "_FEW_STEPS", 0):  # the machine code
         assert metrics.total_hops(nodes, *edges.T) == sum(hops)
     paths = 0

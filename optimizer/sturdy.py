@@ -17,7 +17,7 @@ Search = Callable[[Links, Tracker], None]
 
 _SEARCHES, _SEARCHES_IF_LARGE, _LARGE_NODES = 5, 2, 300
 _LEAST_RANGE_DEG = 0.3
-_TICKS, _TICKS_PER_NODE = 80, 8  # the effort of one search, which takes a few ticks a node to set up
+_STEPS = 150_000_000  # of one search: under a second
 
 
 class Sturdiest:
@@ -76,10 +76,10 @@ class _Attempt(Tracker):
         super().__init__(
             snapshot, main.objective, bound=main.bound, time_limit_s=np.inf, k=main.k, beams_deg=beams_deg
         )
-        self._main, self._ticks = main, _TICKS + _TICKS_PER_NODE * len(snapshot)
+        self._main, self._steps = main, _STEPS
 
-    def tick(self) -> None:
+    def tick(self, steps: int = 0) -> None:
         self._main.tick()
-        self._ticks -= 1
-        if self._ticks < 0 or not self.value < self._main.value <= self.bound:
+        self._steps -= steps
+        if self._steps < 0 or not self.value < self._main.value <= self.bound:
             raise _Over

@@ -123,7 +123,7 @@ class Tracker:
             self.bound = int(bound)
             self.report()
 
-    def tick(self) -> None:
+    def tick(self, steps: int = 0) -> None:
         """Report progress when due, and raise `OutOfTime` at the deadline. Call it every few milliseconds."""
         if self.remaining_s <= self.checking_s:  # leave the time to check one last offer
             raise OutOfTime

@@ -22,8 +22,8 @@ FEW_LINKS = 6
 
 #: Up to this many nodes, a turn of the proof usually ends the work before the annealer's code would load.
 _PROOF_FIRST_NODES = 64
-_PROPAGATIONS_PER_TURN = 500_000
-_STEPS_PER_PROPAGATION = 5  # which gives annealing about a sixth of the time
+_STEPS_PER_TURN = 25_000_000
+_ANNEALING_SHARE = 0.15  # of the proof's work
 
 
 def close(links: Links, tracker: Tracker, random: Random, most_pairs: int) -> None:
@@ -93,34 +93,34 @@ class _PartSearch:
             thinned = Problem(links, nodes, self._usable & links.few(nodes, FEW_LINKS, self._random))
             self._keep(thinned, greedy(thinned))
             yield
-            self._annealing(thinned)(_STEPS_PER_PROPAGATION * _PROPAGATIONS_PER_TURN)
+            self._annealing(thinned)(_ANNEALING_SHARE * _STEPS_PER_TURN)
             yield
         problem = Problem(links, nodes, self._usable)
         self._keep(problem, greedy(problem))
         yield
         anneal = self._annealing(problem)
         if len(nodes) > _PROOF_FIRST_NODES:
-            anneal(_STEPS_PER_PROPAGATION * _PROPAGATIONS_PER_TURN)
+            anneal(_ANNEALING_SHARE * _STEPS_PER_TURN)
             yield
         proof = (GatewayProof if self._objective is TO_GATEWAY else PairsProof)(problem)
         formula = proof.forest.formula
         while True:
             self._keep(problem, start := problem.choice_for(self._beams_deg))  # it may make more links
             proof.note(start)
-            until = max(formula.work, 2 * _PROPAGATIONS_PER_TURN) + _PROPAGATIONS_PER_TURN
+            until = max(formula.work, 2 * _STEPS_PER_TURN) + _STEPS_PER_TURN
             while formula.work < until and self.value < self.bound:
                 if (choice := proof.step()) is not None:
                     self._keep(problem, choice)
                 self.bound = proof.bound
             yield
-            anneal(_STEPS_PER_PROPAGATION * (formula.work + _PROPAGATIONS_PER_TURN))
+            anneal(_ANNEALING_SHARE * formula.work)
             yield
 
-    def _annealing(self, problem: Problem) -> Callable[[int], None]:
+    def _annealing(self, problem: Problem) -> Callable[[float], None]:
         """A function that anneals until its work comes to so many steps in all."""
         annealer = Annealer(problem, self._objective, 1, self._random)
 
-        def anneal(work: int) -> None:
+        def anneal(work: float) -> None:
             for choice in annealer.runs(lambda: problem.choice_for(self._beams_deg), work):
                 self._keep(problem, choice)
                 if self.value == self.bound:

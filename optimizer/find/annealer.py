@@ -48,7 +48,7 @@ class Annealer:
         moves, self._moves = 1 + self._moves // slices, min(self._moves * 3 // 2, _LONGEST_RUN)
         record = walk.record.tolist()
         for index in range(slices):
-            problem.tick()
+            problem.tick(moves * self._steps_per_move)
             anneal(
                 walk, taste, moves, hot + (cold - hot) * index / (slices - 1), self._random.getrandbits(31)
             )
@@ -63,7 +63,7 @@ class Annealer:
         size = (2 * pairs) ** 0.5 + 1  # about the nodes of the largest component
         heat, strictness = 2 ** uniform(-1, 0.5), 2 ** uniform(-1, 1.5)
         if taste.measure == PAIRS:
-            hot, pair_price, split_price = 0.8 * size, 0.0, strictness * size / 2
+            hot, pair_price, split_price = 0.45 * size, 0.0, strictness * size / 4
         elif taste.measure == REACHED:
             hot, pair_price, split_price = 0.8, 0.0, strictness / 2
         elif taste.measure == PATHS:

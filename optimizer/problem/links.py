@@ -15,8 +15,8 @@ from beamforming.antennas.mounted import within
 from beamforming.arrays import Bools, Floats, Ints
 from beamforming.metrics import component_labels
 
-#: Called every few milliseconds of work. It may raise to abandon that work.
-Tick = Callable[[], object]
+#: Called every few milliseconds, and may raise to abandon the work. A search passes the steps since.
+Tick = Callable[..., object]
 
 _GAINS_PER_STEP = 200_000
 
@@ -24,7 +24,7 @@ _GAINS_PER_STEP = 200_000
 class Links:
     """Links are indices into the parallel arrays `a` < `b`, `need_db` and `always` (made by all beams)."""
 
-    def __init__(self, snapshot: Snapshot, tick: Tick = lambda: None) -> None:
+    def __init__(self, snapshot: Snapshot, tick: Tick = lambda steps=0: None) -> None:
         self.snapshot, self.nodes, self.tick = snapshot, len(snapshot), tick
         self._read_mounts()
         self._take(slice(None))

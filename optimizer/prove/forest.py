@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -42,15 +42,20 @@ class Forest:
         self._cuts = [[group] for group in range(len(self._weights))]
 
     def demand(self, sizes: Sequence[int]) -> list[int]:
-        """Assumptions that some components, one for each of `sizes`, are at least that large."""
+        """Assumptions that some components, one for each of `sizes`, are at least that large.
+
+        Their running totals follow from that, but are far easier to refute where few nodes are left out.
+        """
         while len(self._trees) < len(sizes):
             # Neighbours are counted together, so that the solver can learn how many a region can hold.
             at_m = self._problem.source.snapshot.positions_m[self._problem.nodes[self._first]]
             order, tree = KDTree(at_m, leafsize=1).indices, self._add_tree(None)
-            outside = [-tree.members[group] for group in order]
-            self._left_out.append(Total(self.formula, outside, self._weights[order].tolist()))
-        totals = zip(self._left_out, sizes, strict=False)
-        return [left_out.at_most(len(self._problem) - size) for left_out, size in totals]
+            for inside in tree.members, tree.covered:
+                outside = [-inside[group] for group in order]
+                self._left_out.append(Total(self.formula, outside, self._weights[order].tolist()))
+        alone = zip(self._left_out[::2], sizes, strict=False)
+        together = list(zip(self._left_out[1::2], accumulate(sizes), strict=False))[1:]
+        return [left_out.at_most(len(self._problem) - size) for left_out, size in (*together, *alone)]
 
     def reached(self) -> Ints:
         """By node, a literal for its having a path to a gateway. Use this once, in place of `demand`."""

@@ -18,6 +18,7 @@ class Formula:
 
         self._solver = Glucose4()
         self._tick = tick
+        self._ticked = self._calls = 0
         self._variables = count(TRUE + 1)
         self.add = self._solver.add_clause
         self.add([TRUE])
@@ -47,12 +48,13 @@ class Formula:
 
     @property
     def work(self) -> int:
-        """Propagations so far: a clock that does not depend on the machine or its load."""
-        return self._solver.accum_stats()["propagations"]
+        """Steps so far, as an annealer's: a clock that does not depend on the machine or its load."""
+        return 50 * self._solver.accum_stats()["propagations"] + 50_000 * self._calls
 
     def solve(self, assumptions: list[int], propagations: int = _PROPAGATIONS_PER_CALL) -> bool | None:
         """Whether the clauses and `assumptions` can all hold, or None if a slice of work did not tell."""
-        self._tick()
+        self._tick(self.work - self._ticked)
+        self._ticked, self._calls = self.work, self._calls + 1
         self._solver.prop_budget(propagations)
         # Without expect_interrupt, PySAT takes over Ctrl-C and holds the interpreter's lock.
         return self._solver.solve_limited(assumptions, expect_interrupt=True)

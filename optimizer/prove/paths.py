@@ -39,7 +39,7 @@ def close_in(problem: Problem, tracker: Tracker, most_pairs: int) -> Iterator[in
             if slices - began > patience:
                 stride, patience = max(stride / 2, least_stride), 1.5 * patience
             refuted = max(tracker.bound - int(stride), tracker.value)
-            tracker.tick()
+            tracker.tick(probes * cost)
             outcome, slices = probe(search, refuted + 1, probes), slices + 1
             if outcome == FOUND:
                 tracker.offer(problem.beams_for(np.flatnonzero(search.alive[LEFT]) - tables.first_state[:-1]))

@@ -114,7 +114,7 @@ def test_bounds_hold_wherever_the_work_stops(monkeypatch, objective, solver, sto
     for allowed in (3**power for power in range(20)):
         ticks = iter(range(allowed - 1))
 
-        def tick(tracker, ticks=ticks):
+        def tick(tracker, steps=0, ticks=ticks):
             if next(ticks, None) is None:
                 raise stop
 

@@ -24,7 +24,7 @@ def search(snapshot, *, ticks=math.inf, error=OutOfTime, start=None, tracker=Non
     )
     counter = count()
 
-    def tick():
+    def tick(steps=0):
         if next(counter) >= ticks:
             raise error
 

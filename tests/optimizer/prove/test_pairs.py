@@ -88,7 +88,7 @@ def test_the_open_sizes_bound_the_best_real_split_and_reach_it(data, nodes):
 
 @given(st.lists(st.integers(1, 5), min_size=1, max_size=5))
 def test_a_total_allows_exactly_the_assignments_within_its_limit(weights):
-    formula = Formula(lambda: None)
+    formula = Formula(lambda steps=0: None)
     literals = [formula.variable() for _ in weights]
     total = Total(formula, literals, weights)
     for signs, limit in product(product((1, -1), repeat=len(weights)), range(-1, sum(weights) + 1)):

@@ -20,7 +20,7 @@ from optimizer import solve
 from scenarios import build_scenario
 from sim import Bridge, Mndb, Network, Radio, Settings, Tndb
 from sim.engine.frames import freeze
-from sim.protocols.bridge.survey import Dial
+from sim.protocols.bridge.dial import Dial
 from sim.studies.summary import ratio
 
 FIRST_SEED = 1001  # bridge was tuned on the reference cases and on seeds below 100

@@ -18,7 +18,7 @@ from sim.protocols.bridge.survey import Survey
 
 _ANNOUNCEMENTS = 6
 
-#: A node with more neighbours than this is crowded.
+#: A node with more neighbours than this is a mast with a crowd.
 _FEW = 8
 
 
@@ -68,7 +68,8 @@ class Bridge(Protocol):
         self._patience_s = params.patience * params.meeting_s
         #: How many times its patience a node waits for a plan before it makes its own.
         self._last_resort = 3
-        self._crowds: dict[int | None, int | None] = {}
+        #: The crowds of the neighbours that have one.
+        self._masts: dict[int | None, int] = {}
         self._balance = round(10 * (radio.tx_power_dbm + radio.sensitivity_dbm))
         #: What frames say of this radio. Among like radios there is no need, and nothing takes no bytes.
         self._sheet = (self._balance, len(self.dial.beams_deg), self.dial.stride) if params.lobes else ()
@@ -132,7 +133,7 @@ class Bridge(Protocol):
                 self.partner = max(self.survey.best, key=lambda node: hash((me + node, meeting, me ^ node)))
                 radio.steer(self.survey.best[self.partner][1])
             yield radio.sleep(meeting_s * radio.random.uniform(0.1, 0.6))
-            if self._has_turn(self._crowds.get(self.partner), 2 * len(self.survey.best) ** 2):
+            if self._has_turn(self.partner, 2 * len(self.survey.best) ** 2):
                 radio.send(self._hello())
             yield radio.sleep(max((meeting + 1) * meeting_s - self._age_s(), 0))
 
@@ -189,20 +190,21 @@ class Bridge(Protocol):
                 epoch.holding, epoch.news_s = False, now_s
             elif hello.holding and sender in self.deadlines_s:
                 self.deadlines_s[sender] = now_s + self.params.expiry_periods * self.params.beacon_period_s
-        self._crowds[sender] = hello.crowd
-        if (hello.crowd or 0) > max(len(self.survey.best), _FEW):
-            self._last_resort = 6  # the mast plans first, and not each of its crowd
+        if hello.crowd and hello.crowd > _FEW:
+            self._masts[sender] = hello.crowd
+            if hello.crowd > len(self.survey.best):
+                self._last_resort = 6  # the mast plans first, and not each of its crowd
         facing = epoch.holding or sender == self.partner or (self._sheet and len(self.dial.beams_deg) == 1)
         if not (facing and (news := epoch.news_for(hello))):
             return
-        if (hello.crowd or 0) <= _FEW:
+        if sender not in self._masts:
             self.radio.send(epoch.reply_to(hello))
-        elif self._has_turn(hello.crowd, 2 * news):
+        elif self._has_turn(sender, 2 * news):
             self.radio.spawn(self._reply_later(epoch.reply_to(hello)))
 
-    def _has_turn(self, crowd: int | None, claim: int) -> bool:
+    def _has_turn(self, listener: int | None, claim: int) -> bool:
         """Whether to speak now. The many neighbours of a mast cannot hear each other, so they draw lots."""
-        return crowd is None or crowd <= _FEW or self.radio.random.random() * crowd < claim
+        return listener not in self._masts or self.radio.random.random() * self._masts[listener] < claim
 
     def _reply_later(self, reply: Reply) -> Steps:
         yield self.radio.sleep(self.radio.random.uniform(0, 0.4 * self.params.meeting_s))

@@ -17,7 +17,7 @@ class Survey:
     def __init__(self, radio: Radio, dial: Dial) -> None:
         self._radio = radio
         self._dial = dial
-        #: The number of beams and the stride of each neighbour's dial.
+        #: The number of beams and the stride of each neighbour's dial, among unlike radios.
         self._dials: dict[int, tuple[int, int]] = {}
         self._margins_db: dict[int, dict[int, float]] = {}
         #: For each neighbour, the best margin, and this node's beam at the time.
@@ -45,7 +45,8 @@ class Survey:
                 radio.steer(listening_deg)
 
     def note(self, sender: int, probe: Probe, margin_db: float) -> None:
-        self._dials[sender] = probe.beams or len(self._dial.beams_deg), probe.stride or self._dial.stride
+        if probe.beams and probe.stride:
+            self._dials[sender] = probe.beams, probe.stride
         margins_db = self._margins_db.setdefault(sender, {})
         margins_db[probe.beam] = max(margin_db, margins_db.get(probe.beam, 0.0))
         if sender not in self.best or margin_db > self.best[sender][0]:
@@ -59,7 +60,8 @@ class Survey:
         return Record(self._radio.id, tuple(map(self._sighting, self.best)))
 
     def _sighting(self, neighbour: int) -> Sighting:
-        margins_db = _without_holes(self._margins_db[neighbour], *self._dials[neighbour])
+        beams, stride = self._dials.get(neighbour, (len(self._dial.beams_deg), self._dial.stride))
+        margins_db = _without_holes(self._margins_db[neighbour], beams, stride)
         peak_db = max(margins_db)
         little_db = min(_LITTLE_DB, peak_db / 2)
         tiers = peak_db - little_db, peak_db / 2, little_db

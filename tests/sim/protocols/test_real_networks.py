@@ -63,3 +63,11 @@ def test_no_protocol_of_the_default_line_up_needs_the_compass(protocol, params):
             network.run()
             pairs[compass] += network.connectivity().connected_pairs
     assert pairs[False] >= 0.9 * pairs[True] > 15
+
+
+def test_bridge_gathers_a_masts_crowd_of_hidden_neighbours():
+    ring = [(300 * np.cos(k * 0.5), 300 * np.sin(k * 0.5)) for k in range(12)]
+    scenario = scenario_of([(0, 0), *ring], antenna=Keyhole(60, 8), antennas={0: Keyhole(360, 6)})
+    network = Network(scenario, Bridge, QUICK, EngineSettings(start_spread_s=0.1))
+    network.run()
+    assert (network.connectivity().components, network.counts()["settled"]) == (1, True)

@@ -16,8 +16,10 @@ from sim.engine.signals import Signal
 
 _FEW_PAIRS = 200
 
-#: Up to this many nodes, the paths from each interferer are kept until the nodes move.
+#: Up to this many nodes, the paths from each interferer are kept until the nodes move. Where distance
+#: decides, they are needed too seldom to repay a long row.
 _MOST_NODES_KEPT = 1500
+_MOST_OMNI_NODES_KEPT = 300
 
 #: A node, and the most interference in mW under which it still decodes the frame.
 _Receiver = tuple[int, float]
@@ -42,7 +44,7 @@ class Interference:
         self._least_borne_dbm = min(self._bears_dbm)
         self._kept: Floats | None
         self.move(snapshot)
-        if (nodes := len(snapshot)) <= _MOST_NODES_KEPT:
+        if (nodes := len(snapshot)) <= (_MOST_OMNI_NODES_KEPT if self.reach.decides else _MOST_NODES_KEPT):
             self._kept = np.empty((nodes, nodes, 4 + (snapshot.heights_m is not None)))
         self._kept_senders: set[int] = set()
 
@@ -57,12 +59,12 @@ class Interference:
         spots = [other.at for other in others]
         safe_db = 10 * math.log10(noise_mw + reach.most_total_mw(signal.at, spots)) - self._least_borne_dbm
         doubtful = [
-            (node, 10 ** ((bears_dbm[node] + margin_db) / 10) - noise_mw)
+            (node, 10.0 ** ((bears_dbm[node] + margin_db) * 0.1) - noise_mw)
             for node, margin_db in signal.margins_db.items()
             if margin_db < safe_db
         ]
         drowned: set[int] = set()
-        if reach.decides and 0 < len(doubtful) * len(others) <= _FEW_PAIRS:
+        if doubtful and reach.decides and len(doubtful) * len(others) <= _FEW_PAIRS:
             doubtful = self._sift_by_distance(doubtful, others, spots, drowned)
         if doubtful:
             nodes, bearable_mw = zip(*doubtful, strict=True)
@@ -84,10 +86,10 @@ class Interference:
         Each power lies between two entries of the table. For a few pairs, this is much quicker than NumPy.
         """
         table_mw, steps_per_m, tabled_m = self.reach.table_mw, self.reach.steps_per_m, self.reach.tabled_m
-        doubtful = []
+        doubtful, places = [], self.at
         for receiver in receivers:
             node, bearable_mw = receiver
-            at, total_mw, step = self.at[node], 0.0, 0
+            at, total_mw = places[node], 0.0
             for spot in spots:
                 distance_m = abs(spot - at)
                 total_mw += table_mw[step := floor(distance_m * steps_per_m) if distance_m < tabled_m else -2]

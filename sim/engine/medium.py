@@ -116,9 +116,9 @@ class Medium:
 
     def busy(self, node: int, now: int) -> bool:
         """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
-        if not self._on_air:
-            return False
         links = self._links
+        if not self._unlisted and self._on_air.keys().isdisjoint(links.margins_db[node].keys()):
+            return False
         keys = links.margins_db[node].keys() & self._on_air.keys()
         for key in (*keys, *self._unlisted) if self._unlisted else keys:
             signal = self._on_air[key]

@@ -20,12 +20,12 @@ def scratch_for(nodes: int) -> tuple[Ints, Ints]:
 
 @inner
 def has(sets: Ints, row: int, node: int) -> bool:
-    return sets[row, node >> 6] >> (node & 63) & 1 == 1
+    return sets[np.uintp(row), np.uintp(node >> 6)] >> (node & 63) & 1 == 1
 
 
 @inner
 def flip(sets: Ints, row: int, node: int) -> None:
-    sets[row, node >> 6] ^= 1 << (node & 63)
+    sets[np.uintp(row), np.uintp(node >> 6)] ^= 1 << (node & 63)
 
 
 @inner

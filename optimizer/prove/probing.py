@@ -26,6 +26,7 @@ class Probing(NamedTuple):
     alive: Bools  # by set and state
     top: Ints  # by set and arc: the highest rank of a live state
     adjacent: Ints  # by set: its optimistic graph
+    rows: Ints  # of one node's live states: scratch
     waiting: Ints  # a set of nodes: scratch
     scratch: tuple[Ints, Ints]
 
@@ -42,6 +43,7 @@ def new_probing(tables: Tables, k: int, most_pairs: int) -> Probing:
         alive,
         top,
         adjacent,
+        np.zeros_like(tables.row),
         empty_sets(1, nodes),
         scratch_for(nodes),
     )
@@ -57,11 +59,10 @@ def probe(search: Probing, target: int, steps: int) -> int:
             _refresh(search, LEFT, node)
         node, fresh = tally[CURSOR] % nodes, tally[CURSOR] == 0
         first, end = first_state[node], first_state[node + 1]
-        before = _count(alive[LEFT], first, end)
         if fresh:
             _copy(search, CORE, LEFT)
-        if before > 1:
-            _drop_dominated(search, node)
+        _drop_dominated(search, node)
+        before = _count(alive[LEFT], first, end)
         room = 1
         # The rounds: the core of a fresh subtree, each state by itself, and all that are then left.
         for state in range(first - fresh, end + 1):
@@ -71,8 +72,7 @@ def probe(search: Probing, target: int, steps: int) -> int:
             core = TRIAL if trial else CORE
             if trial:
                 _copy(search, TRIAL, CORE)
-            if state < first or before > 1:
-                _narrow(search, core, node, state if trial else -1, state < first)
+            _narrow(search, core, node, state if trial else -1, state < first)
             if state == end:
                 left = _count(alive[LEFT], first, end)
                 tally[CURSOR], tally[QUIET] = tally[CURSOR] + 1, tally[QUIET] + 1 if left == before else 1
@@ -114,16 +114,16 @@ def _copy(search: Probing, to: int, source: int) -> None:
 def _refresh(search: Probing, which: int, node: int, only: int = -1) -> None:
     """Bring a set's ranks and graph into line with the live states of `node`, or `only` one of them."""
     tables, top, adjacent = search.tables, search.top[which], search.adjacent[which]
-    arcs = range(np.uintp(tables.first_arc[node]), np.uintp(tables.first_arc[node + 1]))
-    for arc in arcs:
-        top[arc] = 0
+    rows, count = search.rows, 0
     for state in range(tables.first_state[node], tables.first_state[node + 1]):
-        if search.alive[which, state] and (only < 0 or only == state):
-            for arc in arcs:
-                top[arc] = max(top[arc], tables.rank[np.uintp(tables.row[state]) + arc])
-    for arc in arcs:
-        other = tables.neighbour[arc]
-        if (top[arc] + top[tables.twin[arc]] > tables.steps[arc]) != has(adjacent, node, other):
+        rows[count] = tables.row[state]
+        count += search.alive[which, state] and (only < 0 or only == state)
+    for arc in range(np.uintp(tables.first_arc[node]), np.uintp(tables.first_arc[node + 1])):
+        most, at = 0, 0
+        while at < count and most < tables.steps[arc]:
+            most, at = max(most, tables.rank[np.uintp(rows[at]) + arc]), at + 1
+        top[arc], other = most, tables.neighbour[arc]
+        if (most + top[np.uintp(tables.twin[arc])] > tables.steps[arc]) != has(adjacent, node, other):
             flip(adjacent, node, other)
             flip(adjacent, other, node)
 
@@ -134,10 +134,9 @@ def _narrow(search: Probing, core: int, node: int, only: int, everywhere: bool) 
     tables, alive, top, waiting = search.tables, search.alive[core], search.top[core], search.waiting
     stack, size = search.scratch[0][0], 0
     _refresh(search, LEFT, node, only)
-    for other in range(len(stack)):
-        if everywhere or other == node:
-            flip(waiting, 0, other)
-            stack[size], size = other, size + 1
+    for other in range(len(stack)) if everywhere else range(node, node + 1):
+        flip(waiting, 0, other)
+        stack[size], size = other, size + 1
     while size:
         own, size, changed = stack[size - 1], size - 1, False
         for state in range(tables.first_state[own], tables.first_state[own + 1]):
@@ -145,7 +144,10 @@ def _narrow(search: Probing, core: int, node: int, only: int, everywhere: bool) 
                 links, arc, row = 0, tables.first_arc[own], tables.row[state]
                 if own != node or (search.alive[LEFT, state] and (only < 0 or only == state)):
                     while links < 2 and arc < tables.first_arc[own + 1]:
-                        links += tables.rank[row + arc] + top[tables.twin[arc]] > tables.steps[arc]
+                        links += (
+                            tables.rank[np.uintp(row + arc)] + top[np.uintp(tables.twin[arc])]
+                            > tables.steps[arc]
+                        )
                         arc += 1
                 if links < 2:
                     alive[state], changed = False, True

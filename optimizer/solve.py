@@ -68,13 +68,14 @@ def solve(
     starts: Iterable[Sequence[float] | Floats] = (),
     progress: Callable[[Progress], object] | None = None,
     seed: int = 0,
+    sturdy: bool = True,
 ) -> Optimum:
     """The best beams for `snapshot`, with a proof or a bound.
 
     The answer is never worse than any of `starts`, which each hold one beam a node. `progress` is called in
     the caller's thread, on each improvement and a few times a second. At the time limit, and on Ctrl-C, the
-    best configuration so far is returned. Unusable arguments, and a model too large for the `flow` or
-    `path` solver, raise `InputError`.
+    best configuration so far is returned. Without `sturdy`, no time goes into beams that bear pointing
+    errors. Unusable arguments, and a model too large for the `flow` or `path` solver, raise `InputError`.
     """
     clock = Clock()
     goal = checked_objective(objective, k, snapshot)
@@ -123,7 +124,7 @@ def solve(
     seconds, last.time_limit_s = last.seconds, time_limit_s
     sturdiest = Sturdiest(last)
     try:
-        if not interrupted:
+        if sturdy and not interrupted:
             sturdiest.improve(
                 links, lambda narrower, attempt: _close(narrower, attempt, "auto", seed, first.bound)
             )

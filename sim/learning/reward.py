@@ -44,6 +44,7 @@ class ShareOfOptimum:
                 solver=settings.solver,
                 time_limit_s=settings.time_limit_s,
                 starts=[list(last[1].beams_deg)] if last else [],
+                sturdy=False,
             )
             if optimum.interrupted:
                 raise KeyboardInterrupt

@@ -102,6 +102,17 @@ def summary(optima: list[Optimum]) -> str:
     return f"{text}, slowest {max(seconds):.2g} s"
 
 
+def warm_up() -> None:
+    """Load the libraries and the machine code."""
+    for objective in "max-links", "min-hops", "k-connected":
+        solve(network(nodes=14, tx_power_dbm=24), objective)
+
+
+def in_new_process(function, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
 def solve_with_memory(objective: str, limit_s: float, settings: dict) -> str:
     optimum = solve(network(**settings), objective, time_limit_s=limit_s)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -124,8 +135,7 @@ def huge(arguments: argparse.Namespace) -> Iterator[tuple]:
         ("min-hops", 10, 6000, 20),
     ):
         settings = {"nodes": nodes, "seed": 5000, "tx_power_dbm": power_dbm}
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            measured = pool.submit(solve_with_memory, objective, limit_s, settings).result()
+        measured = in_new_process(solve_with_memory, objective, limit_s, settings)
         yield objective, f"{nodes:,} nodes at {power_dbm} dBm, in a new process", limit_s, measured
 
 
@@ -199,10 +209,11 @@ def main() -> None:
     if arguments.cases is not None and arguments.cases < 1:
         parser.error("--cases must be at least 1")
 
-    for objective in "max-links", "min-hops", "k-connected":  # loads the libraries and the machine code
-        solve(network(nodes=14, tx_power_dbm=24), objective)
+    in_new_process(warm_up)  # fills the cache of machine code
     print("| Objective | Network | Limit | Measured |\n| --- | --- | ---: | --- |")
     for name in arguments.rows or rows:
+        if name != "huge":
+            warm_up()
         lines = OTHERS[name](arguments) if name in OTHERS else generated(GENERATED[name], arguments)
         for objective, work, limit_s, measured in lines:
             print(f"| `{objective}` | {work} | {limit_s} s | {measured} |", flush=True)

@@ -32,7 +32,7 @@ def close_in(problem: Problem, tracker: Tracker, most_pairs: int) -> Iterator[in
         gap, stride = tracker.bound - tracker.value, max(stride, least_stride)
         if stride > gap - least_stride:  # a sliver left over would cost a whole round
             stride = gap
-        search = new_probing(tables, k, most_pairs)
+        search = new_probing(problem, k, most_pairs)
         search.tree.kept_share[:] = kept_share
         outcome, refuted = None, tracker.bound
         while outcome != EXHAUSTED and not tracker.closed:

@@ -10,12 +10,12 @@ import numpy as np
 
 from beamforming.arrays import Bools, Ints
 from beamforming.compiled import compiled, inner
-from optimizer.graphs import connected_pairs, empty_sets, flip, further_paths, has, scratch_for, visit
-from optimizer.problem.finite import Tables
+from optimizer.graphs import connected_pairs, empty_sets, flip, further_paths, has, scratch_for
+from optimizer.problem.finite import Problem, Tables
 from optimizer.prove.tree import CURSOR, QUIET, WORKING, Tree, advance, new_tree
 
-#: Sets of states: all that are left, their core, and the core while one state is tried.
-LEFT, CORE, TRIAL = range(3)
+#: Sets of states: all that are left, their core, and the core while one state is tried. FRESH is scratch.
+LEFT, CORE, TRIAL, FRESH = range(4)
 
 
 class Probing(NamedTuple):
@@ -26,26 +26,35 @@ class Probing(NamedTuple):
     alive: Bools  # by set and state
     top: Ints  # by set and arc: the highest rank of a live state
     adjacent: Ints  # by set: its optimistic graph
-    rows: Ints  # of one node's live states: scratch
-    waiting: Ints  # a set of nodes: scratch
+    first_use: Ints  # by state, and one more
+    uses: Ints  # of each arc on which a state has a rank: the arc, the rank, its twin, and the steps left
+    stack: Ints  # the nodes to peel
+    is_waiting: Bools  # by node
     scratch: tuple[Ints, Ints]
 
 
-def new_probing(tables: Tables, k: int, most_pairs: int) -> Probing:
-    nodes = len(tables.first_state) - 1
-    alive, top = np.ones((3, len(tables.row)), dtype=bool), np.zeros((3, len(tables.twin)), tables.rank.dtype)
-    adjacent = empty_sets(3 * nodes, nodes).reshape(3, nodes, -1)
+def new_probing(problem: Problem, k: int, most_pairs: int) -> Probing:
+    tables, nodes = problem.tables, len(problem)
+    state, arc = np.concatenate(
+        [
+            np.argwhere(problem.ranks(node)) + np.array([tables.first_state[node], tables.first_arc[node]])
+            for node in range(nodes)
+        ]
+    ).T
+    rank = tables.rank[tables.row[state] + arc]
     return Probing(
         tables,
         new_tree(tables),
         k,
         most_pairs,
-        alive,
-        top,
-        adjacent,
-        np.zeros_like(tables.row),
-        empty_sets(1, nodes),
-        scratch_for(nodes),
+        alive=np.ones((3, len(tables.row)), dtype=bool),
+        top=np.zeros((4, len(tables.twin)), tables.rank.dtype),
+        adjacent=empty_sets(3 * nodes, nodes).reshape(3, nodes, -1),
+        first_use=np.searchsorted(state, np.arange(len(tables.row) + 1)).astype(np.uintp),
+        uses=np.column_stack((arc, rank, tables.twin[arc], tables.steps[arc] - rank)).astype(np.uint32),
+        stack=np.zeros(nodes, dtype=np.intp),
+        is_waiting=np.zeros(nodes, dtype=bool),
+        scratch=scratch_for(nodes),
     )
 
 
@@ -56,7 +65,7 @@ def probe(search: Probing, target: int, steps: int) -> int:
     nodes = len(first_state) - 1
     for _ in range(steps):
         for node in range(nodes if tally[CURSOR] == 0 else 0):
-            _refresh(search, LEFT, node)
+            _refresh(search, LEFT, node, -1, -1)
         node, fresh = tally[CURSOR] % nodes, tally[CURSOR] == 0
         first, end = first_state[node], first_state[node + 1]
         if fresh:
@@ -111,50 +120,50 @@ def _copy(search: Probing, to: int, source: int) -> None:
 
 
 @inner
-def _refresh(search: Probing, which: int, node: int, only: int = -1) -> None:
-    """Bring a set's ranks and graph into line with the live states of `node`, or `only` one of them."""
-    tables, top, adjacent = search.tables, search.top[which], search.adjacent[which]
-    rows, count = search.rows, 0
-    for state in range(tables.first_state[node], tables.first_state[node + 1]):
-        rows[count] = tables.row[state]
-        count += search.alive[which, state] and (only < 0 or only == state)
+def _refresh(search: Probing, which: int, node: int, only: int, waiting: int) -> int:
+    """Bring a set's ranks and graph into line with the live states of `node`, or `only` one of them.
+
+    Unless it is -1, `waiting` is the size of the stack of nodes to peel, to which those are added that lose.
+    """
+    tables, top, adjacent, fresh = search.tables, search.top[which], search.adjacent[which], search.top[FRESH]
+    states = (
+        range(tables.first_state[node], tables.first_state[node + 1]) if only < 0 else range(only, only + 1)
+    )
+    for state in states:
+        for at in range(search.first_use[state], search.first_use[state + search.alive[which, state]]):
+            fresh[search.uses[at, 0]] = max(fresh[search.uses[at, 0]], search.uses[at, 1])
     for arc in range(np.uintp(tables.first_arc[node]), np.uintp(tables.first_arc[node + 1])):
-        most, at = 0, 0
-        while at < count and most < tables.steps[arc]:
-            most, at = max(most, tables.rank[np.uintp(rows[at]) + arc]), at + 1
-        top[arc], other = most, tables.neighbour[arc]
-        if (most + top[np.uintp(tables.twin[arc])] > tables.steps[arc]) != has(adjacent, node, other):
-            flip(adjacent, node, other)
-            flip(adjacent, other, node)
+        was, top[arc], fresh[arc], other = top[arc], fresh[arc], 0, tables.neighbour[arc]
+        if top[arc] != was:
+            linked = has(adjacent, node, other)
+            if linked and waiting >= 0 and not search.is_waiting[other]:
+                search.stack[waiting], search.is_waiting[other], waiting = other, True, waiting + 1
+            if (top[arc] + top[tables.twin[arc]] > tables.steps[arc]) != linked:
+                flip(adjacent, node, other)
+                flip(adjacent, other, node)
+    return waiting
 
 
 @inner
 def _narrow(search: Probing, core: int, node: int, only: int, everywhere: bool) -> None:
     """Confine `node` to the states that are left, or `only` one, and peel the core from there."""
-    tables, alive, top, waiting = search.tables, search.alive[core], search.top[core], search.waiting
-    stack, size = search.scratch[0][0], 0
-    _refresh(search, LEFT, node, only)
-    for other in range(len(stack)) if everywhere else range(node, node + 1):
-        flip(waiting, 0, other)
-        stack[size], size = other, size + 1
-    while size:
-        own, size, changed = stack[size - 1], size - 1, False
+    tables, alive, top, waiting = search.tables, search.alive[core], search.top[core], 0
+    _refresh(search, LEFT, node, only, -1)
+    for other in range(len(search.stack)) if everywhere else range(node, node + 1):
+        search.stack[waiting], search.is_waiting[other], waiting = other, True, waiting + 1
+    while waiting:
+        own, waiting, changed = search.stack[waiting - 1], waiting - 1, False
         for state in range(tables.first_state[own], tables.first_state[own + 1]):
             if alive[state]:
-                links, arc, row = 0, tables.first_arc[own], tables.row[state]
+                links = 0
                 if own != node or (search.alive[LEFT, state] and (only < 0 or only == state)):
-                    while links < 2 and arc < tables.first_arc[own + 1]:
-                        links += (
-                            tables.rank[np.uintp(row + arc)] + top[np.uintp(tables.twin[arc])]
-                            > tables.steps[arc]
-                        )
-                        arc += 1
+                    for at in range(search.first_use[state], search.first_use[state + 1]):
+                        links += top[search.uses[at, 2]] > search.uses[at, 3]
                 if links < 2:
                     alive[state], changed = False, True
+        search.is_waiting[own] = False
         if changed:
-            size = visit(search.adjacent[core], own, waiting, 0, stack, size)
-            _refresh(search, core, own)
-        flip(waiting, 0, own)
+            waiting = _refresh(search, core, own, -1, waiting)
 
 
 @inner

@@ -19,22 +19,27 @@ from sim.protocols.tndb import Tndb
 from sim.results import Result, Study
 from sim.settings import Settings
 from sim.studies import flat_rows, open_study, run_study
+from sim.traffic.link_state import LinkState
+from sim.traffic.routing import Packet, Routing
 
 __all__ = [
     "Agent",
     "Bridge",
     "EngineSettings",
     "Frame",
+    "LinkState",
     "Mndb",
     "NeighbourTable",
     "Network",
     "Omnidirectional",
+    "Packet",
     "Protocol",
     "ProtocolError",
     "Radio",
     "RandomDiscovery",
     "Rdb",
     "Result",
+    "Routing",
     "Scan",
     "SectorSweep",
     "Settings",

@@ -8,7 +8,6 @@ from typing import cast
 from beamforming import Connectivity
 from optimizer import Progress, objective_value
 from scenarios import Scenario, build_scenario
-from sim.engine.network import Network
 from sim.engine.protocol import Protocol
 from sim.gaps import gap, is_patterned
 from sim.layout import antenna_data, nodes_data, obstacles_data
@@ -18,6 +17,7 @@ from sim.outcomes import (
     Data,
     check_solver,
     common_duration_s,
+    even_steps,
     network_data,
     optimum_data,
     protocol_data,
@@ -26,6 +26,7 @@ from sim.progress import progress_bar
 from sim.replay import Recorder, replay_instants
 from sim.results import Result
 from sim.settings import Settings
+from sim.traffic.runs import check_traffic, held_traffic_data, new_network, traffic_data
 
 _PROGRESS_STEPS = 100
 _SAMPLED = ("connected_pairs", "path_probability", "links", "to_gateway", "value")
@@ -53,6 +54,7 @@ def compare(
     settings = settings.changed(protocol=[entrant.spec for entrant in entrants])
     job = _Job(settings, scenario or build_scenario(settings), trace, replay, progress)
     check_solver(settings, job.scenario.start)
+    check_traffic(settings, job.scenario)
 
     replays: Data = {}
     runs = {entrant.name: job.simulate(entrant, replays) for entrant in entrants}
@@ -62,6 +64,8 @@ def compare(
     ]
     if settings.solves:
         job.add_optima(moments)
+        if settings.traffic and not moments[-1]["optimum"]["interrupted"]:
+            moments[-1]["optimum"] |= job.hold_optima(moments)
 
     last = moments[-1]
     result: Data = {
@@ -100,20 +104,19 @@ class _Job:
         end_s = common_duration_s(self.settings, self.scenario)
         if end_s is None or self.scenario.static:
             return [end_s]
-        return list(_even_steps(end_s, self.settings.samples))
+        return list(even_steps(end_s, self.settings.samples))
 
     def simulate(self, entrant: Entrant, replays: Data) -> list[Data]:
         """The protocol's outcome at each instant. Its recording, if one is wanted, goes in `replays`."""
-        settings, trace = self.settings, self.trace
-        tagged = (lambda event: trace({"protocol": entrant.name, **event})) if trace else None
-        network = Network(self.scenario, entrant.protocol, entrant.params, settings, trace=tagged)
+        settings, trace = self.settings, self._tagged(entrant.name)
+        network = new_network(settings, self.scenario, entrant.protocol, entrant.params, trace)
         compared_s = [time_s or round(network.default_duration_s, 9) for time_s in self.instants_s()]
         end_s = compared_s[-1]
         recorder = Recorder(network) if self.replay else None
-        recorded_s = {0.0, *_even_steps(end_s, replay_instants(len(self.scenario.ids)))}
+        recorded_s = {0.0, *even_steps(end_s, replay_instants(len(self.scenario.ids)))}
         outcomes = []
         with progress_bar(self.progress, entrant.name, end_s, "simulated s") as bar:
-            for time_s in sorted({*compared_s, *recorded_s, *_even_steps(end_s, _PROGRESS_STEPS)}):
+            for time_s in sorted({*compared_s, *recorded_s, *even_steps(end_s, _PROGRESS_STEPS)}):
                 network.run(time_s)
                 bar.update(time_s - bar.n)
                 if recorder and time_s in recorded_s:
@@ -125,6 +128,7 @@ class _Job:
                     outcomes.append(outcome | network_data(links, network.beams_deg))
         if recorder:
             replays[entrant.name] = recorder.data() | {"metrics": network.metric_series()}
+        outcomes[-1] |= traffic_data(settings, network, entrant.name if self.progress else None)
         return outcomes
 
     def add_optima(self, moments: list[Data]) -> None:
@@ -150,9 +154,15 @@ class _Job:
                 for outcome in outcomes:
                     outcome["gap"] = gap(outcome, optimum, is_patterned(snapshot))
 
+    def hold_optima(self, moments: list[Data]) -> Data:
+        """The traffic on the optima's beams."""
+        beams = [(moment["time_s"] or 0.0, moment["optimum"]["beams_deg"]) for moment in moments]
+        bar_name = "optimum" if self.progress else None
+        return held_traffic_data(self.settings, self.scenario, beams, self._tagged("optimum"), bar_name)
 
-def _even_steps(end_s: float, count: int) -> list[float]:
-    return [round(end_s * step / count, 9) for step in range(1, count)] + [end_s]
+    def _tagged(self, name: str) -> Callable[[Data], object] | None:
+        trace = self.trace
+        return (lambda event: trace({"protocol": name, **event})) if trace else None
 
 
 def _sample(moment: Data) -> Data:

@@ -85,6 +85,9 @@ def _placed(name: str, value: Any, folder: Path) -> Any:
     if name == "protocol":
         specs = [(spec, *split_spec(spec)) for spec in alone.protocol]
         return [f"{folder / file}:{cls}" if file else spec for spec, file, cls in specs]
+    if name == "routing":
+        file, cls = split_spec(alone.routing)
+        return f"{folder / file}:{cls}" if file else value
     return alone.paths_under(folder).get(name, value)
 
 

@@ -36,6 +36,10 @@ def common_duration_s(settings: Settings, scenario: Scenario) -> float | None:
     return round(max(ends_s), 9)
 
 
+def even_steps(end_s: float, count: int) -> list[float]:
+    return [round(end_s * step / count, 9) for step in range(1, count)] + [end_s]
+
+
 def network_data(connectivity: Connectivity, beams_deg: Sequence[float]) -> Data:
     """The links of `connectivity`, which `beams_deg` made."""
     return {

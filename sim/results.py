@@ -26,6 +26,38 @@ class Discovery(TypedDict):
     time_99_s: float | None
 
 
+class Delay(TypedDict):
+    mean: float | None
+    p95: float | None
+
+
+class Traffic(TypedDict):
+    """`offered` is `delivered`, plus all `drops`, plus `queued`."""
+
+    duration_s: float
+    offered: int
+    delivered: int
+    drops: dict[str, int]
+    queued: int
+    delivery_ratio: float | None
+    goodput_bps: float
+    delay_s: Delay
+    mean_hops: float | None
+    link_loads: list[list[int]]
+    frames_sent: int
+    losses: dict[str, int]
+    routing_frames: int
+    routing_bytes: int
+    tx_energy_j: float
+    turns: int
+    metrics: dict[str, Spread]
+    routable_share: float
+    rate_bound: float | None
+    rate_bound_exact: bool | None
+    any_beams_pairs: int
+    any_beams_share: float
+
+
 class NetworkResult(TypedDict):
     """The link graph that some beams make."""
 
@@ -43,6 +75,7 @@ class NetworkResult(TypedDict):
     total_hops: int
     to_gateway: NotRequired[int]
     value: int
+    traffic: NotRequired[Traffic]
 
 
 class ProtocolResult(NetworkResult):

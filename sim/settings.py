@@ -9,6 +9,7 @@ from optimizer import OBJECTIVES, SOLVERS
 from scenarios import ScenarioSettings
 from scenarios.validation import Validated, flag
 from sim.engine.settings import EngineSettings
+from sim.traffic.settings import TrafficSettings
 
 #: Settings that stand for the protocol parameter of the same name.
 SHORTCUTS = ("beacon_period_s", "dwell_s", "sweep_step_deg")
@@ -73,7 +74,7 @@ class OptimumSettings(Validated):
         return value
 
 
-class Settings(EngineSettings, OptimumSettings, ProtocolSettings, ScenarioSettings):
+class Settings(TrafficSettings, EngineSettings, OptimumSettings, ProtocolSettings, ScenarioSettings):
     """All that decides a result. A bad value raises `InputError`."""
 
     @property

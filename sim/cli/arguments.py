@@ -49,6 +49,7 @@ _METAVARS = {
     "obstacles": "FILE",
     "gateway": "ID",
     "group": "NAME=VALUE,...",
+    "traffic": "RATE",
     "crs": "EPSG:CODE",
     "absorption_db_per_km": "DB_PER_KM",
 }

@@ -44,7 +44,7 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
     values = read_config(file) if file else {}
     runs, grids = values.pop("runs", None), values.pop("grid", [])
     settings = overlay(values, given)
-    code = [split_spec(spec)[0] for spec in settings.protocol]
+    code = [split_spec(spec)[0] for spec in (*settings.protocol, settings.routing)]
     inputs = [file, *all_files(settings).values(), *code]
     runs = runs if options.runs is None else options.runs
     if not (options.study or options.vary or grids or runs is not None):

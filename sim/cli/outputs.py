@@ -59,7 +59,7 @@ class Outputs:
         if self._folder:
             from sim.views.folder import study_names
 
-            self._folder.check(study_names(_is_paper(grids), self._plotted))
+            self._folder.check(study_names(list(map(axes_of, grids)), _is_paper(grids), self._plotted))
         elif self._plotted:
             warn("--plot draws its figures only with --out")
 

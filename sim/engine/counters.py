@@ -28,7 +28,7 @@ class Tally:
 
 @dataclass(slots=True)
 class Counters(Tally):
-    """The protocols' own frames, with acknowledgements apart in `acks`."""
+    """The frames of one port, with acknowledgements apart in `acks`."""
 
     acks: Tally = field(default_factory=lambda: Tally("ack_"))
     unicast: dict[str, int] = field(default_factory=lambda: dict.fromkeys(UNICAST, 0))
@@ -37,6 +37,10 @@ class Counters(Tally):
     turns: int = 0
     #: The tick of the last turn, and the frames and bytes sent by then.
     last_turn: tuple[int, int, int] = (0, 0, 0)
+
+    @property
+    def energy_j(self) -> float:
+        return self.energy_mw_ticks / (1000 * TICKS_PER_S)
 
     def summary(self, now: int) -> dict[str, Any]:
         """The counts by their JSON names. A network has settled if its last twentieth saw no turn."""
@@ -53,7 +57,7 @@ class Counters(Tally):
             "turns": self.turns,
             "losses": dict(self.losses),
             "drops": dict(self.drops),
-            "tx_energy_j": self.energy_mw_ticks / (1000 * TICKS_PER_S),
+            "tx_energy_j": self.energy_j,
         }
         if self.unicast["sent"]:
             counts["unicast"] = {

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sim.engine.ports import Port
+
 #: Named tuples that `freeze` made, by their ids, with their sizes. Holding each one keeps its id its own.
 Known = dict[int, tuple[Any, int]]
 
@@ -32,6 +34,7 @@ class Outgoing:
     to: int | None
     cut_db: float
     omni: bool
+    port: Port
     ack: bool = False
     #: How a unicast has fared so far.
     tries: int = 0

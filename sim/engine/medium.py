@@ -1,24 +1,25 @@
 """The air: it carries each frame from its sender to the nodes that can decode it."""
 
+import itertools
 import math
 from collections.abc import Callable, Container
 from random import Random
 from typing import Any
 
 from beamforming import Snapshot
-from sim.engine.counters import Counters, Tally
+from sim.engine.counters import Tally
 from sim.engine.faults import FAULTS
 from sim.engine.frames import Frame, Known, Outgoing
 from sim.engine.interference import Interference
 from sim.engine.links import LinkTable
 from sim.engine.memory import check_memory
+from sim.engine.ports import Port
 from sim.engine.settings import EngineSettings
 from sim.engine.signals import Fades, ListedSignals, RecentSignals, Signal
 from sim.engine.timeline import ticks
 
 #: Takes the tick, the node, the kind of event and its details.
 Tracer = Callable[[int, int, str, dict[str, Any]], None]
-Listener = Callable[[Frame], object]
 
 #: The nodes that decoded a frame, each with its power in dBm.
 Heard = list[tuple[int, float]]
@@ -45,13 +46,12 @@ class Medium:
         self.beams_deg = beams_deg
         #: The nodes that listen at 0 dBi.
         self.quasi_omni: set[int] = set()
-        self.counters = Counters()
+        #: The beam protocol's port. Its counters also have every turn.
+        self.port = Port(len(snapshot))
+        self.counters = self.port.counters
+        self._ports = [self.port]
         self.trace = trace
         self.frozen: Known = {}
-        #: What to call with each frame that a node receives.
-        self.listeners: list[tuple[Listener, ...]] = [()] * len(snapshot)
-        #: `first_heard[sender][receiver]` is the tick of the first frame that was delivered.
-        self.first_heard: list[dict[int, int]] = [{} for _ in range(len(snapshot))]
         self.tx_power_dbm: list[float] = snapshot.radios.tx_power_dbm.tolist()
         self.sensitivity_dbm: list[float] = snapshot.radios.sensitivity_dbm.tolist()
         self._tx_power_mw = [10 ** (power_dbm / 10) for power_dbm in self.tx_power_dbm]
@@ -64,6 +64,7 @@ class Medium:
         #: carrier sense looks up from the link table. Any other has a negative key, also kept in `_unlisted`.
         self._on_air: dict[int, Signal] = {}
         self._unlisted: set[int] = set()
+        self._unlisted_keys = itertools.count(-1, -1)
         #: What turns an error in one of a node's listeners into the one to raise.
         self._blame: dict[int, Callable[[BaseException], Exception]] = {}
         #: The tick since which each node has been on and still.
@@ -73,6 +74,10 @@ class Medium:
         self._recent: RecentSignals | ListedSignals = RecentSignals(self._interference.reach.apart_m)
         if snapshot.losses is not None and snapshot.losses.unlisted == "blocked":
             self._recent = ListedSignals(len(snapshot), snapshot.losses)
+
+    def open_port(self, prefix: str) -> Port:
+        self._ports.append(Port(len(self.beams_deg), prefix))
+        return self._ports[-1]
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""
@@ -85,7 +90,8 @@ class Medium:
 
     def detach(self, node: int, now: int) -> None:
         """Take a node off the air, cutting short any frame that it is sending."""
-        self.listeners[node] = ()
+        for port in self._ports:
+            port.listeners[node] = ()
         self._listening_since[node] = math.inf
         if node in self.quasi_omni:
             self.quasi_omni.remove(node)
@@ -131,7 +137,7 @@ class Medium:
 
     def start(self, node: int, frame: Outgoing, now: int, end: int) -> int:
         """Put a frame on the air. The sender passes the key that this returns to `finish` at `end`."""
-        counters, omni, cut_db = self.counters, frame.omni, frame.cut_db
+        counters, omni, cut_db = frame.port.counters, frame.omni, frame.cut_db
         tally = counters.acks if frame.ack else counters
         tally.frames += 1
         tally.bytes += frame.size_bytes
@@ -158,7 +164,7 @@ class Medium:
         self._recent.add(signal, next(iter(on_air.values())).start if on_air else now)
         key = node
         if omni or node in on_air:
-            self._unlisted.add(key := -counters.frames - counters.acks.frames)
+            self._unlisted.add(key := next(self._unlisted_keys))
         on_air[key] = signal
         return key
 
@@ -198,11 +204,15 @@ class Medium:
 
     def deliver(self, node: int, frame: Outgoing, heard: Heard, now: int) -> None:
         """Hand `node`'s frame to those that decoded it. An acknowledgement or a duplicate is only traced."""
-        payload, size_bytes, listeners, trace = frame.payload, frame.size_bytes, self.listeners, self.trace
-        first_heard, fresh = self.first_heard[node], not (frame.ack or frame.delivered)
+        payload, size_bytes, port, trace = frame.payload, frame.size_bytes, frame.port, self.trace
+        listeners, first_heard, fresh = (
+            port.listeners,
+            port.first_heard[node],
+            not (frame.ack or frame.delivered),
+        )
         for receiver, power_dbm in heard:
             if trace:
-                event = "ack_receive" if frame.ack else "receive"
+                event = port.counters.prefix + ("ack_receive" if frame.ack else "receive")
                 trace(now, receiver, event, {"sender": node, "power_dbm": power_dbm})
             if fresh:
                 if receiver not in first_heard:

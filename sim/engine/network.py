@@ -65,6 +65,8 @@ class Network:
         self._records = Records()
         self._trace = trace
         self._off = set(scenario.start.off)
+        #: The nodes where the medium has them, which is as of the last step of movement.
+        self._placed = scenario.start
         self._switches = deque(scenario.switches)
         self._transceivers: dict[int, Transceiver] = {}
         self._lives: Counter[int] = Counter()
@@ -135,7 +137,7 @@ class Network:
 
         It has their `share`, and `time_50_s`, `time_90_s` and `time_99_s`, which are None until reached.
         """
-        return discovery(self.snapshot(), self._medium.first_heard)
+        return discovery(self.snapshot(), self._medium.port.first_heard)
 
     def metrics(self) -> dict[str, dict[str, float]]:
         """For each name given to `Radio.record`, the `mean`, `min` and `max` of the nodes' last values."""
@@ -205,7 +207,7 @@ class Network:
         clock = Clock(timeline, timeline.now(), random.uniform(-settings.drift_ppm, settings.drift_ppm))
         if self.protocol.needs_shared_clock:
             clock = Clock(timeline, 0, 0.0)
-        return Radio(transceiver, clock, random, self._records, self._home)
+        return Radio(transceiver, self._medium.port, clock, random, self._records, self._home)
 
     def _mixed_defaults(self) -> dict[str, Any]:
         radios = self.scenario.start.radios
@@ -231,15 +233,15 @@ class Network:
             (self.switch_on if switch.on else self.switch_off)(switch.node)
 
     def _follow_movement(self) -> Steps:
-        scenario, current = self.scenario, self.scenario.start
+        scenario = self.scenario
         while scenario.movement is not None:
             yield self._timeline.after(ticks(self._settings.movement_step_s))
             moved = {"positions_m": scenario.movement.positions_m(self.now_s)}
             if scenario.heights_m is not None:
                 moved["heights_m"] = scenario.heights_m(self.now_s)
-            if not all(np.array_equal(now, getattr(current, name)) for name, now in moved.items()):
-                current = replace(current, off=frozenset(), **moved)  # type: ignore[arg-type]
-                self._medium.move(current)
+            if not all(np.array_equal(now, getattr(self._placed, name)) for name, now in moved.items()):
+                self._placed = replace(self._placed, off=frozenset(), **moved)  # type: ignore[arg-type]
+                self._medium.move(self._placed)
 
     def _emit(self, tick: int, node: int, event: str, details: dict[str, Any]) -> None:
         if self._trace:

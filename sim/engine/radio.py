@@ -12,6 +12,7 @@ from beamforming import Antenna
 from sim.engine.clock import Clock
 from sim.engine.faults import FAULTS, ProtocolError, Stalled, describe
 from sim.engine.frames import Frame
+from sim.engine.ports import Port
 from sim.engine.records import Records
 from sim.engine.timeline import TICKS_PER_S
 from sim.engine.transceiver import Transceiver
@@ -39,12 +40,19 @@ class Radio:
     tx_power_dbm: float
     sensitivity_dbm: float
     _transceiver: Transceiver
+    _port: Port
     _clock: Clock
     _records: Records
     _home: str | None
 
     def __init__(
-        self, transceiver: Transceiver, clock: Clock, random: Random, records: Records, home: str | None
+        self,
+        transceiver: Transceiver,
+        port: Port,
+        clock: Clock,
+        random: Random,
+        records: Records,
+        home: str | None,
     ) -> None:
         for name, value in {
             "id": transceiver.node,
@@ -53,6 +61,7 @@ class Radio:
             "tx_power_dbm": transceiver.tx_power_dbm,
             "sensitivity_dbm": transceiver.sensitivity_dbm,
             "_transceiver": transceiver,
+            "_port": port,
             "_clock": clock,
             "_records": records,
             "_home": home,
@@ -113,12 +122,12 @@ class Radio:
         the event is optional. `power_dbm` is at most the node's own, and `omni` sends at 0 dBi all round.
         """
         self._clock.count_step()
-        return self._transceiver.send(payload, to, power_dbm, omni)
+        return self._transceiver.send(payload, to, power_dbm, omni, self._port)
 
     def listen(self, callback: Callable[[Frame], object]) -> Callable[[], None]:
         """Call `callback` with each frame received, until the returned function is called."""
-        self._transceiver.listen(callback)
-        return partial(self._transceiver.unlisten, callback)
+        self._transceiver.listen(callback, self._port)
+        return partial(self._transceiver.unlisten, callback, self._port)
 
     def receive(
         self, timeout_s: float | None = None, match: Callable[[Frame], object] | None = None

@@ -12,7 +12,8 @@ from simpy import Event
 
 from sim.engine.angles import OwnAngles
 from sim.engine.frames import Outgoing, freeze
-from sim.engine.medium import Heard, Listener, Medium
+from sim.engine.medium import Heard, Medium
+from sim.engine.ports import Listener, Port
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, Timeline, ticks
 
@@ -76,17 +77,26 @@ class Transceiver:
         #: The ticks at which the node's last frame, and its last acknowledgement, leave the air.
         self._frame_end = self._ack_end = 0
 
-    def listen(self, listener: Listener) -> None:
+    def listen(self, listener: Listener, port: Port) -> None:
         if self.on:
-            self._medium.listeners[self.node] += (listener,)
+            port.listeners[self.node] += (listener,)
 
-    def unlisten(self, listener: Listener) -> None:
-        listeners = self._medium.listeners
+    def unlisten(self, listener: Listener, port: Port) -> None:
+        listeners = port.listeners
         listeners[self.node] = tuple(other for other in listeners[self.node] if other is not listener)
 
-    def send(self, payload: Any, to: int | None, power_dbm: float | None, omni: bool) -> Event:
+    def is_other(self, node: Any) -> bool:
+        """Whether `node` is the id of another node."""
+        is_index = type(node) is int or (isinstance(node, Integral) and not isinstance(node, bool))
+        return is_index and 0 <= node < len(self._medium.beams_deg) and node != self.node
+
+    def is_spent(self, frame: Outgoing) -> bool:
+        """Whether a unicast has had all its tries."""
+        return frame.tries > self._settings.retries
+
+    def send(self, payload: Any, to: int | None, power_dbm: float | None, omni: bool, port: Port) -> Event:
         payload, payload_bytes = freeze(payload, self._medium.frozen)
-        frame = Outgoing(payload, self._settings.header_bytes + payload_bytes, None, 0.0, bool(omni))
+        frame = Outgoing(payload, self._settings.header_bytes + payload_bytes, None, 0.0, bool(omni), port)
         if power_dbm is not None:
             if not -math.inf < power_dbm <= self.tx_power_dbm:
                 raise ValueError(
@@ -94,21 +104,20 @@ class Transceiver:
                 )
             frame.cut_db = self.tx_power_dbm - float(power_dbm)
         if to is not None:
-            is_index = isinstance(to, Integral) and not isinstance(to, bool)
-            if not (is_index and 0 <= to < len(self._medium.beams_deg) and to != self.node):
+            if not self.is_other(to):
                 raise ValueError(f"cannot send to {to!r}: give another node's id, such as frame.sender")
             frame.to = int(to)
-            self._medium.counters.unicast["sent"] += self.on
+            port.counters.unicast["sent"] += self.on
         if len(self._jobs) >= QUEUE_LENGTH:
-            self._drop("queue_full")
+            self._drop(frame, "queue_full")
             return Event(self._timeline.env).succeed(False)
-        return self._queue(frame)
+        return self.queue(frame)
 
     def steer(self, beam_deg: float) -> Event:
-        return self._queue(self.antenna.nearest_beam_deg(beam_deg))
+        return self.queue(self.antenna.nearest_beam_deg(beam_deg))
 
     def quasi_omni(self, on: bool) -> Event:
-        return self._queue(_QuasiOmni(on))
+        return self.queue(_QuasiOmni(on))
 
     def stop(self) -> None:
         self.on = False
@@ -116,7 +125,8 @@ class Transceiver:
         while self._jobs:
             self._jobs.popleft()[0].succeed(False)
 
-    def _queue(self, job: _Job) -> Event:
+    def queue(self, job: _Job) -> Event:
+        """Add a job, with no check of it or of the queue's length."""
         done = _Done(self._timeline.env)
         if not self.on:
             return done.succeed(False)
@@ -149,7 +159,7 @@ class Transceiver:
                 self._backoffs += 1
                 return
             else:
-                self._drop("channel_busy")
+                self._drop(job, "channel_busy")
                 self._complete(False)
 
     def _start_turn(self, job: _QuasiOmni | float, now: int) -> bool:
@@ -186,7 +196,7 @@ class Transceiver:
         self._next(True)
 
     def _await_ack(self, frame: Outgoing, heard: Heard) -> None:
-        unicast = self._medium.counters.unicast
+        unicast = frame.port.counters.unicast
         unicast["retries"] += frame.tries > 0
         frame.tries += 1
         if heard:  # the acknowledgement goes before anything that the addressee's protocol then asks for
@@ -198,8 +208,8 @@ class Transceiver:
             frame.delivered = True
 
     def _end_try(self, frame: Outgoing, _: Event) -> None:
-        if frame.acknowledged or frame.tries > self._settings.retries:
-            self._medium.counters.unicast["acknowledged"] += frame.acknowledged
+        if frame.acknowledged or self.is_spent(frame):
+            frame.port.counters.unicast["acknowledged"] += frame.acknowledged
             self._next(frame.acknowledged)
         elif self.on:
             self._backoffs = 0
@@ -210,7 +220,7 @@ class Transceiver:
         if self._settings.collisions and now < max(self._frame_end, self._ack_end):
             return  # half duplex: it began to send at this very instant, or is answering another
         self._ack_end = now + self._ack_airtime
-        ack = Outgoing(None, self._settings.header_bytes, sender, 0.0, False, ack=True)
+        ack = Outgoing(None, self._settings.header_bytes, sender, 0.0, False, frame.port, ack=True)
         key = self._medium.start(self.node, ack, now, self._ack_end)
 
         def end(_: Event) -> None:
@@ -230,7 +240,8 @@ class Transceiver:
         self._backoffs = 0
         self._jobs.popleft()[0].settle(success)
 
-    def _drop(self, cause: str) -> None:
-        self._medium.counters.drops[cause] += 1
+    def _drop(self, frame: Outgoing, cause: str) -> None:
+        counters = frame.port.counters
+        counters.drops[cause] += 1
         if self._medium.trace:
-            self._medium.trace(self._timeline.now(), self.node, "drop", {"cause": cause})
+            self._medium.trace(self._timeline.now(), self.node, counters.prefix + "drop", {"cause": cause})

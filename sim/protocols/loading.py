@@ -52,10 +52,7 @@ def split_spec(spec: str) -> tuple[str | None, str]:
 def load_protocol(spec: str) -> type[Protocol]:
     path, name = split_spec(spec)
     if path:
-        module = _load_file(Path(path))
-        if not hasattr(module, name):
-            raise InputError(f"{path} has no class {name!r}")
-        protocol = getattr(module, name)
+        protocol = load_class(path, name)
     elif name in BUILT_IN:
         return BUILT_IN[name]
     elif point := installed().get(name):
@@ -73,6 +70,14 @@ def load_protocol(spec: str) -> type[Protocol]:
     except InputError as error:
         raise InputError(f"{spec}: {error}") from None
     return protocol
+
+
+def load_class(path: str, name: str) -> Any:
+    """Whatever the file defines under `name`."""
+    module = _load_file(Path(path))
+    if not hasattr(module, name):
+        raise InputError(f"{path} has no class {name!r}")
+    return getattr(module, name)
 
 
 def _load_file(path: Path) -> types.ModuleType:

@@ -23,6 +23,8 @@ from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
 from sim.settings import Settings, field_name, flatten
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
 from sim.studies.tasks import PICKLED, Shipped, Task
+from sim.traffic.runs import check_traffic
+from sim.traffic.settings import TrafficSettings
 
 #: The values that each axis takes. An axis is a setting, or `params.` and a protocol's parameter.
 Grid = Mapping[str, Any]
@@ -50,6 +52,8 @@ class Plan:
         if type(runs) is not int or runs < 1:
             raise InputError(f"runs (--runs) = {runs!r}: should be a whole number of at least 1")
         self._tasks: dict[str, tuple[Task, int]] = {}
+        #: For the traffic on each optimum, the key of the optimization that must come first.
+        self.needs: dict[str, str] = {}
         self.folders: dict[str, Folder] = {}
         self._classes: dict[str, type[Protocol]] = {}
         self._load = cache(lambda spec: self._classes.get(spec) or load_protocol(spec))
@@ -98,22 +102,32 @@ class Plan:
         dump = settings.model_dump(mode="json")
         first = build_scenario(settings)
         check_solver(settings, first.start)
+        check_traffic(settings, first)
         ending = {"duration_s": common_duration_s(settings, first)}
         files = {name: self._ship(path, False) for name, path in all_files(settings).items()}
         scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}
 
         simulation = scenario | ending | {name: dump[name] for name in EngineSettings.model_fields}
+        shipped = dict(files)
+        if settings.traffic:
+            simulation |= {name: dump[name] for name in TrafficSettings.model_fields}
+            path, simulation["routing"] = split_spec(settings.routing)
+            shipped |= {"routing": self._ship(path, True)} if path else {}
         k = settings.k if settings.objective == "k-connected" else None
         tasks = {
-            entrant.name: self._simulation(entrant, Task(simulation, files, own_code(), k=k))
+            entrant.name: self._simulation(entrant, Task(simulation, shipped, own_code(), k=k))
             for entrant in line_up(settings, settings.protocol, self._load)
         }
+        held = None
         if settings.solves:
             names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k)
             instant = {} if first.static else ending
             tasks["optimum"] = Task(
                 scenario | instant | {name: dump[name] for name in names}, files, own_code()
             )
+            if settings.traffic:
+                solving = {name: dump[name] for name in names + ["samples"] * (not first.static)}
+                held = Task(simulation | solving, shipped, own_code())
 
         runs: list[Data] = [{"seed": seed, "keys": {}} for seed in seeds]
         keys = {name: task.keys(seeds) for name, task in tasks.items()}
@@ -121,6 +135,10 @@ class Plan:
             for name, task in tasks.items():
                 key = run["keys"][name] = keys[name][index]
                 self._tasks[key] = task, run["seed"]
+        if held:
+            for run, key in zip(runs, held.keys(seeds), strict=True):
+                run["held"], self.needs[key] = key, run["keys"]["optimum"]
+                self._tasks[key] = held, run["seed"]
         values = values | {name: dump[name] for name in plain}
         return {"values": values, "settings": dump, "patterned": is_patterned(first.start), "runs": runs}
 

@@ -41,6 +41,9 @@ def study_result(plan: Data, store: Store) -> Study:
         for run in point["runs"]:
             for name, key in run["keys"].items():
                 outcome, error = store.run(key)
+                if outcome and name == "optimum" and "held" in run:
+                    traffic, error = store.run(run["held"])
+                    outcome = traffic and outcome | traffic
                 status = "ok" if outcome else "failed" if error else "missing"
                 row = {"point": index, "seed": run["seed"], "name": name, "status": status, "error": error}
                 rows.append(row)
@@ -77,8 +80,10 @@ def _add_gaps(rows: list[Data], patterned: bool) -> None:
         raise AssertionError(f"a configuration is ahead of the bound: {best}, {optima[0]}")
     for optimum in optima:
         optimum |= {name: best[name] for name in _CONFIGURATION if name in best}
-        if best["name"] != "optimum" and "slack_deg" in optimum:
-            optimum["slack_deg"] = None  # it was that of other beams
+        if best["name"] != "optimum":  # what was measured on other beams goes
+            optimum.pop("traffic", None)
+            if "slack_deg" in optimum:
+                optimum["slack_deg"] = None
         if standing(best, goal.name) == standing(limit, goal.name):
             optimum["status"] = "optimal"
     for row in protocols:

@@ -1,8 +1,9 @@
 """Running a study, resuming it, and reading it back."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from beamforming import InputError
@@ -14,6 +15,7 @@ from sim.settings import Settings
 if TYPE_CHECKING:
     from sim.studies.planning import Plan
     from sim.studies.store import Store
+    from sim.studies.tasks import Task
 
 
 def run_study(
@@ -67,14 +69,21 @@ def _complete(
     keys = [key for key in plan.keys if key not in finished]
     if not keys:
         return
-    tasks = map(plan.task, keys)
-    answers = (
-        run_on_cluster(tasks, plan.folders, scheduler)
-        if scheduler
-        else run_locally(tasks, plan.folders, workers)
-    )
-    done = len(plan.keys) - len(keys)
-    with closing(answers), progress_bar(progress, "study", len(plan.keys), "runs", done) as bar:
-        for task, (outcome, error) in answers:
-            store.add_run(task, outcome, error)
-            bar.update()
+    with progress_bar(progress, "study", len(plan.keys), "runs", len(plan.keys) - len(keys)) as bar:
+
+        def run(tasks: Iterable["Task"]) -> None:
+            answers = (
+                run_on_cluster(tasks, plan.folders, scheduler)
+                if scheduler
+                else run_locally(tasks, plan.folders, workers)
+            )
+            with closing(answers):
+                for task, (outcome, error) in answers:
+                    store.add_run(task, outcome, error)
+                    bar.update()
+
+        if first := [key for key in keys if key not in plan.needs]:
+            run(map(plan.task, first))
+        optima = {key: store.run(plan.needs[key])[0] for key in keys if key in plan.needs}
+        if beams := {key: optimum["beams_deg"] for key, optimum in optima.items() if optimum}:
+            run(replace(plan.task(key), beams_deg=beams_deg) for key, beams_deg in beams.items())

@@ -31,7 +31,15 @@ def read_folder(root: Path, files: Iterable[Path]) -> Folder:
 @cache
 def own_code() -> str:
     """The digest of the part of beamgap that computes results."""
-    folders = "beamforming", "scenarios", "optimizer", "sim/engine", "sim/protocols", "sim/learning"
+    folders = (
+        "beamforming",
+        "scenarios",
+        "optimizer",
+        "sim/engine",
+        "sim/protocols",
+        "sim/learning",
+        "sim/traffic",
+    )
     files = [file for folder in folders for file in (ROOT / folder).rglob("*.py")]
     source = read_folder(ROOT, [*files, ROOT / "sim/outcomes.py", ROOT / "sim/studies/tasks.py"])
     return digest({name: text.replace(b"\r\n", b"\n") for name, text in source.items()})

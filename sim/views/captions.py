@@ -12,6 +12,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def number_text(value: float) -> str:
+    return f"{value:,.0f}" if 99.95 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
 def percent_range(low: float, high: float) -> str:
     """An interval is rounded outwards, and a small gap never reads as none."""
     if low == high:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from beamforming import Omni
 from scenarios import Scenario
 from scenarios.export import geojson, graphml
-from sim.outcomes import as_json
+from sim.outcomes import Data, as_json
 from sim.protocols.loading import split_spec
 from sim.results import Result, Study, networks_of
 from sim.settings import Settings
@@ -24,6 +24,7 @@ from sim.views.report import run_report, study_report
 from sim.views.run_figures import antenna_figure, metrics_figure, networks_figure, samples_figure
 from sim.views.study_figures import MAIN_NAMES, plot_figures, plot_name, study_figures
 from sim.views.style import render
+from sim.views.traffic_figure import traffic_figure, varies_traffic
 
 _NETWORK_FORMATS = {"graphml": graphml, "geojson": geojson}
 _STUDY_FORMATS = ("png", "pdf")
@@ -67,15 +68,18 @@ def run_files(result: Result, scenario: Scenario) -> dict[str, bytes]:
     return {name: text.encode() for name, text in texts.items()} | images
 
 
-def study_names(is_paper: bool, plotted: Sequence[str]) -> list[str]:
+def study_names(grids: Sequence[Data], is_paper: bool, plotted: Sequence[str]) -> list[str]:
     """The files of `study_files`."""
     figures = [*(FIGURE_NAMES if is_paper else MAIN_NAMES), *map(plot_name, plotted)]
+    figures += ["traffic"] * varies_traffic(grids)
     images = [f"{name}.{form}" for name in figures for form in _STUDY_FORMATS]
     return ["study.json", "runs.csv", "summary.csv", "report.html", *images]
 
 
 def study_files(study: Study, is_paper: bool, plotted: Sequence[str]) -> dict[str, bytes]:
     figures = plot_figures(study, plotted) | (paper_figures if is_paper else study_figures)(study)
+    if varies_traffic(study["grid"]):
+        figures = {"traffic": partial(traffic_figure, study), **figures}
     images = _images(figures, _STUDY_FORMATS)
     texts = {
         "study.json": as_json(study),

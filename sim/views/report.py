@@ -70,7 +70,10 @@ def study_report(study: Study, plotted: Sequence[str], images: Mapping[str, byte
 
 
 def _network(network: NetworkResult) -> Data:
-    return {"beams_deg": network["beams_deg"], "edges": network["edges"], "reach": reach_text(network)}
+    data: Data = {"beams_deg": network["beams_deg"], "edges": network["edges"], "reach": reach_text(network)}
+    if traffic := network.get("traffic"):
+        data["loads"] = [[a, b, count / traffic["duration_s"]] for a, b, count in traffic["link_loads"]]
+    return data
 
 
 def _losses_table(result: Result) -> Table:

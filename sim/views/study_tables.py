@@ -11,6 +11,7 @@ from sim.results import Estimate, Point, Study
 from sim.studies.columns import Columns, value_text
 from sim.views.captions import baseline_note, demands_notes, needs_notes, percent_range
 from sim.views.tables import Table, is_prototyping
+from sim.views.traffic_tables import traffic_notes
 
 _ERRORS_SHOWN = 5
 _METRICS_SHOWN = 4
@@ -23,6 +24,9 @@ _COLUMNS = (
     "objective",
     "gap",
     "share of optimum",
+    "delivery",
+    "delay (ms)",
+    "rate bound",
     "settled (s)",
     "beacons by then",
 )
@@ -61,6 +65,8 @@ def summary_table(study: Study) -> Table:
             rows.append({"": indent + "optimum"} | _optimum_cells(point, point["optimum"]))
             if point["optimum"]["unproven"]:
                 notes.append("A range runs from the unproven optima's best values to their bounds.")
+        if point["settings"].get("traffic"):
+            notes += traffic_notes(point["settings"], bool(point["optimum"]))
     if not any(name in ("margin_db", "pointing_error_deg") for grid in study["grid"] for name in grid):
         notes += demands_notes(study["settings"])
     errors = Counter(row["error"] for row in study["rows"] if row["error"])
@@ -88,7 +94,7 @@ def _protocol_cells(point: Point, name: str, previous: str) -> dict[str, str]:
     for difference in point["differences"]:
         if (difference["protocol"], difference["minus"]) == (name, previous):
             cells["Δ"] = _mean(difference["path_probability"], "{:+.3f}")
-    return cells | _objective_cell(point, own["value"])
+    return cells | _objective_cell(point, own["value"]) | _traffic_cells(own)
 
 
 def _optimum_cells(point: Point, optimum: Data) -> dict[str, str]:
@@ -100,7 +106,18 @@ def _optimum_cells(point: Point, optimum: Data) -> dict[str, str]:
         "path probability": _range(optimum["path_probability"], digits=3),
         "to gateway": _range(reach, digits=1),
         "gap": "proven" if optimum["runs"] and not optimum["unproven"] else f"{optimum['unproven']} unproven",
+        **_traffic_cells(optimum),
     } | _objective_cell(point, optimum["value"], optimum["bound"])
+
+
+def _traffic_cells(summary: Data) -> dict[str, str]:
+    if not (traffic := summary.get("traffic")):
+        return {}
+    return {
+        "delivery": _cell(traffic["delivery_ratio"], summary["runs"]),
+        "delay (ms)": _cell(traffic["delay_s"]["mean"], summary["runs"], 1000),
+        "rate bound": _cell(traffic["rate_bound"], summary["runs"]),
+    }
 
 
 def _objective_cell(point: Point, *estimates: Data | None) -> dict[str, str]:
@@ -130,9 +147,11 @@ def _columns_table(study: Study, wanted: list[str]) -> Table:
     )
 
 
-def _cell(estimate: Estimate | None, runs: int) -> str:
+def _cell(estimate: Estimate | None, runs: int, factor: float = 1) -> str:
     if not estimate:
         return "-"
+    ci = estimate["ci"]
+    estimate = {"mean": factor * estimate["mean"], "ci": ci and factor * ci, "n": estimate["n"]}
     size = max(abs(estimate["mean"]), estimate["ci"] or 0) or 1
     form = f"{{:,.{max(2 - math.floor(math.log10(size)), 0)}f}}" if 1e-4 <= size < 1e12 else "{:.3g}"
     return _mean(estimate, form) + f" ({estimate['n']} of {runs})" * (estimate["n"] < runs)

@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 from optimizer import OBJECTIVES
 from sim.results import NetworkResult, OptimumResult, Result
 from sim.settings import Settings
-from sim.views.captions import baseline_note, demands_notes, describe_run, gap_text, is_planned, needs_notes
+from sim.views.captions import (
+    baseline_note,
+    demands_notes,
+    describe_run,
+    gap_text,
+    is_planned,
+    needs_notes,
+    number_text,
+)
+from sim.views.traffic_tables import delivery_cells, traffic_notes, traffic_rows, traffic_title
 
 _UNICAST = {"sent": "unicasts", "acknowledged": "acknowledged", "retries": "retries"}
 
@@ -38,18 +47,22 @@ def run_table(result: Result) -> Table:
     optimum, goal = result["optimum"], OBJECTIVES[result["settings"]["objective"]]
     gateways = ["to gateway"] * ("gateway" in result["nodes"][0])
     extra = [goal.unit] * (goal.unit not in ("pairs", "links", "nodes"))
+    traffic = ["delivery", "delay"] * bool(result["settings"].get("traffic"))
 
     def metrics(outcome: NetworkResult) -> list[str]:
         cells = [outcome["connected_pairs"], f"{outcome['path_probability']:.3f}", outcome["links"]]
         cells += [outcome["components"], *[outcome.get("to_gateway")] * len(gateways)]
         return list(map(str, cells + [outcome["value"]] * len(extra)))
 
+    def carried(outcome: NetworkResult) -> list[str]:
+        return delivery_cells(outcome) if traffic else []
+
     cost_names = ["settled", "beacons", "bytes"] if result["protocols"] else []
     rows, notes = [], []
     for name, run in result["protocols"].items():
         settled = f"{run['convergence_s']:.1f} s" if run["settled"] else "no"
         costs = [settled, f"{run['beacons_sent']:,}", f"{run['bytes_sent']:,}"]
-        rows.append([name, *metrics(run), *[gap_text(run)] * bool(optimum), *costs])
+        rows.append([name, *metrics(run), *[gap_text(run)] * bool(optimum), *carried(run), *costs])
         all_omni = result["settings"]["antenna"] == "omni" and "peak_dbi" not in result["nodes"][0]
         if optimum and run["baseline"] and not all_omni:
             notes.append(baseline_note(name))
@@ -59,11 +72,13 @@ def run_table(result: Result) -> Table:
         rows.append(
             ["optimum" if proven else "best found", *metrics(optimum), "proven" if proven else "unproven"]
         )
-        rows[-1] += [""] * len(cost_names)
+        rows[-1] += carried(optimum) + [""] * len(cost_names)
         notes[:0] = _optimum_notes(result, optimum)
     notes += demands_notes(result["settings"])
+    if traffic:
+        notes += traffic_notes(result["settings"], bool(optimum))
     header = ["", "pairs", "path prob.", "links", "components", *gateways, *extra, *["gap"] * bool(optimum)]
-    return Table(describe_run(result), header + cost_names, rows, notes)
+    return Table(describe_run(result), header + traffic + cost_names, rows, notes)
 
 
 def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
@@ -129,10 +144,6 @@ def is_prototyping(names: Iterable[str]) -> bool:
     return not set(names) <= set(Settings.model_fields["protocol"].default)
 
 
-def number_text(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
-
-
 def discovery_table(result: Result) -> Table:
     unicast = any("unicast" in run for run in result["protocols"].values())
     rows = []
@@ -169,6 +180,8 @@ def run_tables(result: Result) -> list[Table]:
     tables = [run_table(result)]
     if "samples" in result:
         tables.append(samples_table(result))
+    if result["settings"].get("traffic"):
+        tables.append(Table(traffic_title(result["settings"]), *traffic_rows(result)))
     if is_prototyping(result["protocols"]):
         tables.append(discovery_table(result))
     return [table for table in [*tables, metrics_table(result)] if table.rows]

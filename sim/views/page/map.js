@@ -7,6 +7,9 @@ const finalPlaces = data.nodes.flatMap((node) => [node.x_m, node.y_m]);
 const finalOff = data.nodes.flatMap((node, index) => (node.on ? [] : [index]));
 const gateways = data.nodes.flatMap((node, index) => (node.gateway ? [index] : []));
 const beamwidthDeg = (node) => data.nodes[node].main_lobe_deg ?? data.beamwidth_deg;
+// In packets a second. All maps draw loads to this one scale.
+const mostLoad = [...data.protocols, data.optimum].flatMap((own) => own?.loads ?? []).reduce((most, [, , load]) => Math.max(most, load), 0);
+const loadText = (load) => `${+load.toPrecision(3)} packets a second`;
 
 function add(parent, tag, attributes, text) {
   const element = document.createElementNS(parent.namespaceURI, tag);
@@ -95,7 +98,7 @@ function drawScaleAndNorth(svg, view) {
 }
 
 // Returns how many of the `missed` links would join components.
-function drawNetwork(svg, view, { beams_deg, edges, positions_m = finalPlaces, off = finalOff }, missed = [], chosen = -1) {
+function drawNetwork(svg, view, { beams_deg, edges, loads, positions_m = finalPlaces, off = finalOff }, missed = [], chosen = -1) {
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 580 ${view.height}`);
   const box = svg.getBoundingClientRect(); // a wide element shows more than the view, on either side
@@ -113,7 +116,12 @@ function drawNetwork(svg, view, { beams_deg, edges, positions_m = finalPlaces, o
   for (const edge of missed) {
     line(edge, { class: "missed", stroke: joins(edge) ? "#000" : "#bbb", "stroke-width": 1.2 * size, "stroke-dasharray": "5 4" });
   }
-  for (const edge of edges) line(edge, { class: "link", stroke: colours[edge[0]], "stroke-width": 1.5 * thickness });
+  const loadOf = new Map(loads?.map(([a, b, load]) => [`${a},${b}`, load]));
+  for (const edge of edges) {
+    const load = loadOf.get(String(edge)) ?? 0, width = loads ? 0.6 + (9 * load) / (mostLoad || 1) : 1.5;
+    const link = line(edge, { class: "link", stroke: colours[edge[0]], "stroke-width": width * thickness });
+    if (loads) add(link, "title", {}, `${edge.map((node) => data.nodes[node].id).join(" – ")}: ${loadText(load)}`);
+  }
   for (const node of [...[...places.keys()].filter((each) => !data.nodes[each].gateway), ...gateways]) {
     const [cx, cy] = places[node], { id, gateway } = data.nodes[node], isOff = off.includes(node), isChosen = node === chosen;
     const stroke = isChosen || isOff || gateway ? "#000" : "none";

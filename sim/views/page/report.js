@@ -104,6 +104,7 @@ if (data.optimum) {
   const { status, objective, reach } = data.optimum;
   byId("best-caption").textContent = `${objective}, ${status === "optimal" ? "proven optimum" : "best found (unproven)"}: ${reach}`;
 }
+if (mostLoad) byId("loads").textContent = `A link's width shows its load, up to ${loadText(mostLoad)}; point at one for its own.`;
 if (data.protocols.length) {
   for (const { name } of data.protocols) byId("protocol").add(new Option(name));
   for (const { id } of data.nodes) byId("node").add(new Option(id));

@@ -63,7 +63,7 @@ def test_a_node_decides_the_same_when_its_frames_are_replayed_to_it_alone(protoc
         def replay():
             for time_s, frame in arrivals:
                 yield env.timeout(time_s - env.now)
-                for listener in network._medium.listeners[node]:
+                for listener in network._medium.port.listeners[node]:
                     listener(frame)
 
         env.process(replay())

@@ -157,7 +157,7 @@ class Network:
     ) -> Event:
         """Send a frame from `node`, as `Radio.send` does. A node that is not running drops it."""
         if transceiver := self._transceivers.get(self._checked(node)):
-            return transceiver.send(payload, to, power_dbm, omni)
+            return transceiver.send(payload, to, power_dbm, omni, self._medium.port)
         return Event(self._timeline.env).succeed(False)
 
     def listen(self, callback: Callable[[int, Frame], object]) -> None:

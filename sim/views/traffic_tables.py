@@ -1,6 +1,7 @@
 """The cells and notes that traffic adds to tables."""
 
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 from sim.results import NetworkResult, Result, Traffic, networks_of
@@ -26,7 +27,7 @@ def traffic_title(settings: Mapping[str, Any]) -> str:
     to = "any gateway" if settings["traffic_to"] == "gateway" else "random nodes"
     rate = f"{settings['traffic']:g} packet{'s' * (settings['traffic'] != 1)}"
     size = counted(settings["packet_bytes"], "byte")
-    return f"Traffic: {rate} of {size} a second from each node to {to}, {settings['routing']} routing"
+    return f"Traffic: {rate} of {size} a second from each node to {to}, {PurePath(settings['routing']).name} routing"
 
 
 def traffic_rows(result: Result) -> tuple[list[str], list[list[str]], list[str]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beamforming import Omni, Snapshot
 from scenarios import Scenario
-from sim import EngineSettings, Network, Protocol
+from sim import EngineSettings, Network, Protocol, Settings, compare
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = [sys.executable, str(ROOT / "run_sim.py")]
@@ -52,3 +52,15 @@ def run_program(*arguments, **options):
     return subprocess.run(
         [*PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options
     )
+
+
+def chain(nodes, seed=1, **snapshot):
+    """Omnidirectional nodes in a row, each in range of the next alone."""
+    return scenario_of([(100 * node, 0) for node in range(nodes)], seed, antenna=Omni(), **snapshot)
+
+
+def carry(scenario, protocol=Silent, trace=None, **settings):
+    """The `traffic` of a static scenario whose nodes all start at once."""
+    settings = Settings(**{"duration_s": 1e-3, **IN_STEP, **settings})
+    result = compare(settings, [protocol], scenario=scenario, trace=trace)
+    return result["protocols"][protocol.__name__]["traffic"]

@@ -8,7 +8,7 @@ from scipy.stats import gamma
 
 from beamforming import Keyhole, Omni
 from sim import EngineSettings, Network, Protocol, RandomDiscovery, Rdb
-from tests.sim.support import IN_STEP, scenario_of
+from tests.sim.support import IN_STEP, carry, chain, scenario_of
 
 #: At 0 dBi with the defaults: 101 dB of budget, 40.05 dB at 1 m, and exponent 3.
 RANGE_M = 10 ** ((101 - 20 * math.log10(4 * math.pi * 2.4e9 / 299_792_458)) / 30)
@@ -92,6 +92,15 @@ def unicast(scale):
         yield share(f"{case}, acknowledged", 1 - (1 - (1 - loss) ** 2) ** tries, sum(acknowledged), frames)
 
 
+def chain_delivery(scale):
+    """Four nodes in a row send to a gateway at its end. A packet needs one of its tries on each hop."""
+    for loss, retries in (0.2, 0), (0.5, 2):
+        medium = {"frame_loss": loss, "retries": retries, "traffic_duration_s": 1500 * scale}
+        traffic = carry(chain(5, gateways={0}), traffic=0.1, traffic_to="gateway", collisions=False, **medium)
+        theory = np.mean([(1 - loss ** (retries + 1)) ** hops for hops in range(1, 5)])
+        yield share(f"q = {loss}, r = {retries}", theory, traffic["delivered"], traffic["offered"])
+
+
 def slotted_discovery(scale):
     """Eight nodes within range, with four sectors, no side lobes and no capture."""
     sectors, p, nodes, slot_s, marks = 4, 0.4, 8, 1e-3, (20, 60, 180)
@@ -134,6 +143,7 @@ CHECKS = {
     "Unslotted ALOHA": aloha,
     "Fading": fading,
     "Unicast": unicast,
+    "Packets on a chain": chain_delivery,
     "Slotted discovery": slotted_discovery,
     "Mean degree of RDB": random_beams,
 }

@@ -54,6 +54,20 @@ def named_run(cli, tmp_path):
     return tmp_path / "out"
 
 
+def test_the_maps_show_each_links_load(cli, tmp_path, open_page, quick_views):
+    (tmp_path / "row.csv").write_text("id,x,y\na,0,0\nb,100,0\nc,200,0\n")
+    line = "--positions row.csv --protocol omni --gateway a --traffic 5 --traffic-to gateway --out out"
+    assert "oracle" in cli(line).out
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    loads = [count / 30 for _, _, count in result["protocols"]["omni"]["traffic"]["link_loads"]]
+    links = open_page(tmp_path / "out/report.html").locator("#own .link").all()
+    assert [link.text_content() for link in links] == [
+        f"{ends}: {load:.3g} packets a second" for ends, load in zip(("a – b", "b – c"), loads, strict=True)
+    ]
+    near, far = (float(link.get_attribute("stroke-width")) for link in links)
+    assert near / far == pytest.approx(2, abs=0.4)
+
+
 def beams(page):
     return page.eval_on_selector_all("#replay .beam", "all => all.map(beam => beam.getAttribute('d'))")
 

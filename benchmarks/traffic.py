@@ -1,6 +1,6 @@
 """The figures of docs/traffic.md.
 
-python benchmarks/traffic.py                      # light load, memory, and the cost of a run
+python benchmarks/traffic.py                      # light load, the bound, memory, and the cost of a run
 python benchmarks/traffic.py out/study.sqlite     # the tables of the study examples/traffic.toml
 """
 
@@ -43,6 +43,23 @@ def light_load():
     table(["Beams", "Delivered less path probability", "Farthest seed"], rows)
 
 
+def over_the_bound():
+    """The most that any row delivers of the packets with a path, at a rate just above its bound."""
+    shares = []
+    for seed in SEEDS[:3]:
+        for protocol in "omni", "rdb", "none":
+            settings = Settings(seed=seed, protocol=protocol, traffic=1, traffic_duration_s=0.3)
+            (row,) = networks_of(compare(settings)).values()
+            (row,) = networks_of(
+                compare(settings.changed(traffic=1.05 * row["traffic"]["rate_bound"]))
+            ).values()
+            traffic = row["traffic"]
+            shares.append(traffic["delivery_ratio"] / traffic["routable_share"])
+    print(
+        f"\nAt 1.05 times the bound, {len(shares)} runs deliver at most {max(shares):.0%} of what has a path"
+    )
+
+
 def cost():
     for rate in None, 1:
         began_s = time.process_time()
@@ -82,15 +99,12 @@ def study_tables(store):
 
     def fixed(own):
         rows = list(own[rates[0]].values())
-        whole = [row for by_seed in own.values() for row in by_seed.values()]
         sustained = [rate / row["rate_bound"] for rate in rates for row in own[rate].values() if kept_up(row)]
-        collided = sum(row["losses"]["collision"] for row in whole)
         return [
             f"{len(rows)}, {sum(row['status'] not in ('ok', 'optimal') for row in rows)}",
             mean([row["path_probability"] for row in rows], "{:.2f}"),
             *(mean([row[name] for row in rows]) for name in ("links", "mean_hops", "rate_bound")),
             f"{max(sustained, default=0):.2f}",
-            f"{collided / sum(row['frames_sent'] for row in whole):.0%}",
         ]
 
     header = [
@@ -102,7 +116,7 @@ def study_tables(store):
         "Rate bound",
         "Most of it sustained",
     ]
-    table([*header, "Frames that collided"], [[name, *fixed(own)] for name, own in runs.items()])
+    table(header, [[name, *fixed(own)] for name, own in runs.items()])
     over_rates("Delivered, %", lambda row: 100 * row["delivery_ratio"])
     over_rates("Mean delay, ms", lambda row: 1000 * row["delay_s"]["mean"], "{:.0f}")
     over_rates(
@@ -134,5 +148,6 @@ if __name__ == "__main__":
         study_tables(sys.argv[1])
     else:
         light_load()
+        over_the_bound()
         cost()
         memory()

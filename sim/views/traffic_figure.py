@@ -52,10 +52,15 @@ def traffic_figure(study: Study) -> Figure:
         axes[1].set(title=title, ylim=(0, None))
         if axes[2].dataLim.ymax > 0:
             axes[2].set_yscale("log")
+            axes[2].yaxis.set_major_formatter("{x:g}")
+            low, high = axes[2].get_ylim()
+            axes[2].yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
         axes[2].legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
     notes = ["Means with 95% confidence intervals."]
     if any(point["optimum"] for point in study["points"]):
         notes.append("An optimum's line is a measurement, and no bound.")
+    if any(point["optimum"] and point["optimum"]["unproven"] for point in study["points"]):
+        notes.append("Some optima are unproven.")
     if any(point["settings"]["routing"].lower() == "ideal" for point in study["points"]):
         notes.append("ideal routing is an oracle.")
     if len(rows) > _MOST_ROWS:

@@ -26,8 +26,8 @@ def traffic_notes(settings: Mapping[str, Any], has_optimum: bool) -> list[str]:
 def traffic_title(settings: Mapping[str, Any]) -> str:
     to = "any gateway" if settings["traffic_to"] == "gateway" else "random nodes"
     rate = f"{settings['traffic']:g} packet{'s' * (settings['traffic'] != 1)}"
-    size = counted(settings["packet_bytes"], "byte")
-    return f"Traffic: {rate} of {size} a second from each node to {to}, {PurePath(settings['routing']).name} routing"
+    size, routing = counted(settings["packet_bytes"], "byte"), PurePath(settings["routing"]).name
+    return f"Traffic: {rate} of {size} a second from each node to {to}, {routing} routing"
 
 
 def traffic_rows(result: Result) -> tuple[list[str], list[list[str]], list[str]]:

@@ -36,7 +36,7 @@ def test_the_reported_metrics_follow_from_the_reported_nodes_and_beams():
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_even_with_no_time_the_optimum_is_never_behind_a_protocol(objective):
-    result = compare(Settings(**SMALL, objective=objective, time_limit_s=1e-6), ["rdb", "tndb"])
+    result = compare(Settings(**SMALL, objective=objective, gateway="0", time_limit_s=1e-6), ["rdb", "tndb"])
     for outcome in result["protocols"].values():
         assert 0 <= outcome["gap"]["low"] <= outcome["gap"]["high"]
 

@@ -1,5 +1,7 @@
 """Shortest-path hops between all pairs, by breadth-first search from 64 sources at once."""
 
+import numpy as np
+
 from beamforming.arrays import Ints
 from beamforming.compiled import bit_count, compiled, inner
 
@@ -10,26 +12,24 @@ def count_hops(first: Ints, neighbours: Ints, scratch: Ints) -> int:
     nodes, total = len(first) - 1, 0
     seen, ring, beyond = scratch[0], scratch[1], scratch[2]
     for batch in range(0, nodes, 64):
-        sources = -1 if batch + 64 <= nodes else (1 << (nodes - batch)) - 1
         for node in range(nodes):
             seen[node] = ring[node] = 1 << (node - batch) if batch <= node < batch + 64 else 0
+            beyond[node] = 0
         for hops in range(1, nodes):
+            for node in range(nodes):
+                sources = ring[node]
+                if sources != 0:
+                    for at in range(np.uintp(first[node]), np.uintp(first[node + 1])):
+                        other = np.uintp(neighbours[at])  # unsigned, so that no negative index is allowed for
+                        beyond[other] = beyond[other] | sources
             found = 0
             for node in range(nodes):
-                new = 0
-                if seen[node] != sources:
-                    at = first[node]
-                    while at < first[node + 1] and new != sources:
-                        new |= ring[neighbours[at]]
-                        at += 1
-                    new &= ~seen[node]
-                    seen[node] |= new
-                    found += bit_count(new)
-                beyond[node] = new
+                ring[node], beyond[node] = beyond[node] & ~seen[node], 0
+                seen[node] |= ring[node]
+                found += bit_count(ring[node])
             if not found:
                 break
             total += hops * found
-            ring, beyond = beyond, ring
     return total // 2
 
 

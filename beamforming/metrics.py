@@ -30,7 +30,7 @@ def component_labels(nodes: int, a: Ints, b: Ints) -> Ints:
 def total_hops(nodes: int, a: Ints, b: Ints) -> int:
     """Shortest-path hops in that graph, summed over the connected pairs."""
     from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import dijkstra
+    from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
 
     matrix = csr_matrix((np.ones(2 * len(a)), (np.append(a, b), np.append(b, a))), shape=(nodes, nodes))
     if nodes * (nodes + len(a)) <= _FEW_STEPS:
@@ -38,6 +38,8 @@ def total_hops(nodes: int, a: Ints, b: Ints) -> int:
         return int(hops[np.isfinite(hops)].sum()) // 2
     from beamforming.hops import all_hops
 
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)  # sources that are close share their work
+    matrix = matrix[order][:, order]
     return all_hops(
         matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp), np.zeros((3, nodes), np.intp)
     )

@@ -177,25 +177,32 @@ class Snapshot:
 
     def links(self, beams_deg: Sequence[float] | Floats) -> Ints:
         """The links that exist under one beam a node, as sorted (a, b) rows with a < b."""
-        pairs = self.candidates
-        linked = self.total_gains_dbi(pairs, beams_deg, self.pointing_error_deg) >= pairs.need_db
-        return np.column_stack((pairs.a[linked], pairs.b[linked]))
+        linked = self.linked(beams_deg)
+        return np.column_stack((linked.a, linked.b))
+
+    def linked(self, beams_deg: Sequence[float] | Floats) -> Pairs:
+        """Those of `candidates` that are links. The last answer is kept, as a result asks several times."""
+        beams = np.array(beams_deg, dtype=float)
+        if beams.shape != (len(self),) or not np.isfinite(beams).all():
+            raise InputError(f"expected one finite beam for each of {len(self)} nodes, not {beams_deg!r}")
+        last_beams, linked = vars(self).get("_last", (None, None))
+        if not np.array_equal(beams, last_beams):
+            pairs = self.candidates
+            linked = pairs[self.total_gains_dbi(pairs, beams, self.pointing_error_deg) >= pairs.need_db]
+            vars(self)["_last"] = beams, linked
+        return linked
 
     def link_margins_db(self, beams_deg: Sequence[float] | Floats) -> Floats:
         """For each of `links`, how far its weaker direction is above the sensitivity, with exact pointing."""
-        pairs = self.candidates
-        pairs = pairs[self.total_gains_dbi(pairs, beams_deg, self.pointing_error_deg) >= pairs.need_db]
-        return self.total_gains_dbi(pairs, beams_deg) - pairs.need_db + self.margin_db
+        linked = self.linked(beams_deg)
+        return (
+            self.total_gains_dbi(linked, np.asarray(beams_deg, dtype=float)) - linked.need_db + self.margin_db
+        )
 
-    def total_gains_dbi(
-        self, pairs: Pairs, beams_deg: Sequence[float] | Floats, error_deg: float = 0.0
-    ) -> Floats:
+    def total_gains_dbi(self, pairs: Pairs, beams_deg: Floats, error_deg: float = 0.0) -> Floats:
         """The gains at both ends of each pair, added, at worst under a pointing error."""
-        beams = np.asarray(beams_deg, dtype=float)
-        if beams.shape != (len(self),) or not np.isfinite(beams).all():
-            raise InputError(f"expected one finite beam for each of {len(self)} nodes, not {beams_deg!r}")
         at_a, at_b = (
-            self.gains_dbi(beams[node], towards_deg, pairs.colocated, node, elevation_deg, error_deg)
+            self.gains_dbi(beams_deg[node], towards_deg, pairs.colocated, node, elevation_deg, error_deg)
             for node, towards_deg, elevation_deg in pairs.ends()
         )
         return at_a + at_b

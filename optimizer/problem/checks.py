@@ -10,7 +10,9 @@ _MOST_GAINS = 20_000_000
 
 def check_snapshot(snapshot: Snapshot) -> None:
     """Raise `InputError` if a user's subclass breaks what the proofs rest on."""
-    if replaced := _replaced(snapshot, Snapshot, "paths pairs candidates gains_dbi total_gains_dbi links"):
+    if replaced := _replaced(
+        snapshot, Snapshot, "paths pairs candidates gains_dbi total_gains_dbi linked links"
+    ):
         raise InputError(
             f"{type(snapshot).__name__} replaces {replaced}, so no optimum can be proven for it: give losses "
             "with PairLosses or a subclass of Channel, and gains with a subclass of Antenna"

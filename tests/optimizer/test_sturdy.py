@@ -60,6 +60,11 @@ def test_a_tight_way_to_connect_gives_way_to_a_roomy_one(objective):
     assert optimum.slack_deg == pytest.approx(9, abs=0.011)
 
 
+def test_sturdy_beams_can_be_left_out():
+    optimum = solve(Snapshot(polar((490, 10))), starts=[[24.5, 190]], sturdy=False)
+    assert (optimum.beams_deg, optimum.slack_deg) == ((24.5, 190), 0.5)
+
+
 def test_a_finite_steering_set_takes_its_best_direction():
     optimum = solve(Snapshot(polar((300, 40)), Parabolic()), starts=[[20, 240]])
     assert optimum.beams_deg == (40, 220)

@@ -6,7 +6,8 @@ import pytest
 from beamforming import Connectivity, Keyhole, LinkBudget, PairLosses, Snapshot
 from optimizer import OBJECTIVES, objective_value, solve
 from optimizer.auto import whole
-from optimizer.prove import pairs
+from optimizer.find.annealer import Annealer
+from optimizer.prove import hops, pairs
 from optimizer.tracker import OutOfTime
 from tests.optimizer.brute_force import FIELDS, reference
 
@@ -82,6 +83,19 @@ def test_more_nodes_than_a_machine_word(objective):
     snapshot = Snapshot([*far_m, *case["positions_m"]], budget=case["snapshot"].budget)
     optimum = solve(snapshot, objective, time_limit_s=600)
     assert (optimum.status, optimum.value) == ("optimal", case[FIELDS[objective]])
+
+
+def test_the_bound_on_hops_holds_at_every_step_of_a_search_that_branches(monkeypatch):
+    """With few steps a branch, bounds are weak, so the search has to split deep and resume in slices."""
+    monkeypatch.setattr(hops, "_FIRST_STEPS", np.full(3, 0.3))
+    monkeypatch.setattr(hops, "_LATER_STEPS", np.full(3, 0.1))
+    monkeypatch.setattr(hops, "_STEPS_PER_SLICE", 0)
+    monkeypatch.setattr(Annealer, "runs", lambda *arguments: ())
+    for case in reference("exhaustive"):
+        bounds = []
+        optimum = solve(case["snapshot"], "min-hops", progress=bounds.append, sturdy=False)
+        assert (optimum.status, optimum.value) == ("optimal", case["then_min_hops"])
+        assert max(each.bound for each in bounds if each.stage == "min-hops") == optimum.value
 
 
 @pytest.mark.parametrize("objective", ["degree", "min-hops", "k-connected"])

@@ -1,8 +1,9 @@
 """The main job: run each protocol on one scenario, solve the same snapshots, and take the gaps."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import cast
 
 from beamforming import Connectivity
@@ -22,6 +23,7 @@ from sim.outcomes import (
     optimum_data,
     protocol_data,
 )
+from sim.over_time import OverTime, over_time_data
 from sim.progress import progress_bar
 from sim.replay import Recorder, replay_instants
 from sim.results import Result
@@ -52,7 +54,8 @@ def compare(
     settings = settings or Settings()
     entrants = line_up(settings, settings.protocol if protocols is None else protocols)
     settings = settings.changed(protocol=[entrant.spec for entrant in entrants])
-    job = _Job(settings, scenario or build_scenario(settings), trace, replay, progress)
+    scenario = scenario or build_scenario(settings)
+    job = _Job(settings, scenario, OverTime(settings, scenario), trace, replay, progress)
     check_solver(settings, job.scenario.start)
     check_traffic(settings, job.scenario)
 
@@ -84,6 +87,8 @@ def compare(
             outcome["beams_compass_deg"] = compass_deg.tolist()
     if job.scenario.start.obstacles:
         result["obstacles"] = obstacles_data(job.scenario)
+    if switches := [each._asdict() for each in scenario.switches if each.time_s <= last["time_s"]]:
+        result["switches"] = switches
     if not job.scenario.static:
         result["samples"] = list(map(_sample, moments))
     if replay:
@@ -95,9 +100,12 @@ def compare(
 class _Job:
     settings: Settings
     scenario: Scenario
+    over_time: OverTime
     trace: Callable[[Data], object] | None
     replay: bool
     progress: bool
+    #: What each protocol held at the instants of `over_time`.
+    levels: dict[str, list[int]] = field(default_factory=dict)
 
     def instants_s(self) -> list[float | None]:
         """When protocols are compared. None is each protocol's own end."""
@@ -114,13 +122,17 @@ class _Job:
         end_s = compared_s[-1]
         recorder = Recorder(network) if self.replay else None
         recorded_s = {0.0, *even_steps(end_s, replay_instants(len(self.scenario.ids)))}
-        outcomes = []
+        followed_s = Counter(self.over_time.instants_s)
+        outcomes, levels = [], self.levels.setdefault(entrant.name, [])
         with progress_bar(self.progress, entrant.name, end_s, "simulated s") as bar:
-            for time_s in sorted({*compared_s, *recorded_s, *even_steps(end_s, _PROGRESS_STEPS)}):
+            for time_s in sorted(
+                {*compared_s, *recorded_s, *followed_s, *even_steps(end_s, _PROGRESS_STEPS)}
+            ):
                 network.run(time_s)
                 bar.update(time_s - bar.n)
                 if recorder and time_s in recorded_s:
                     recorder.sample()
+                levels += [self.over_time.level(network) for _ in range(followed_s[time_s])]
                 for _ in range(compared_s.count(time_s)):
                     links = network.connectivity()
                     value = objective_value(links, settings.objective, settings.k)
@@ -142,6 +154,8 @@ class _Job:
                 bar.set_postfix_str(f"{state.stage}: best {state.value}, bound {state.bound}", refresh=False)
                 bar.update(min(time.monotonic() - began_s, limit_s) - bar.n)
 
+            if self.over_time.instants_s:
+                interrupted = not self._add_over_time(moments[-1]["protocols"], show)
             for index, moment in enumerate(moments):
                 outcomes = moment["protocols"].values()
                 starts = previous + [outcome["beams_deg"] for outcome in outcomes if not outcome["baseline"]]
@@ -159,6 +173,14 @@ class _Job:
         beams = [(moment["time_s"] or 0.0, moment["optimum"]["beams_deg"]) for moment in moments]
         bar_name = "optimum" if self.progress else None
         return held_traffic_data(self.settings, self.scenario, beams, self._tagged("optimum"), bar_name)
+
+    def _add_over_time(self, outcomes: Data, show: Callable[[Progress], None]) -> bool:
+        """False if Ctrl-C cut it short."""
+        if optima := self.over_time.optima(show):
+            patterned = is_patterned(self.scenario.start)
+            for name, outcome in outcomes.items():
+                outcome |= over_time_data(self.levels[name], optima, outcome["baseline"], patterned)
+        return bool(optima)
 
     def _tagged(self, name: str) -> Callable[[Data], object] | None:
         trace = self.trace

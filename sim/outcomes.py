@@ -17,7 +17,9 @@ SCHEMA = 1
 #: JSON-ready data.
 Data = dict[str, Any]
 
-_NO_TIME_S = 1e-6
+#: The time limit of a search that has none left.
+NO_TIME_S = 1e-6
+
 _ENDLESS_S = 120.0
 _LONGEST_S = 900.0
 _AFTER_LAST_SWITCH_S = 60.0
@@ -87,7 +89,7 @@ def optimum_data(
         settings.objective,
         k=settings.k,
         solver=settings.solver,
-        time_limit_s=max(limit_s, _NO_TIME_S),
+        time_limit_s=max(limit_s, NO_TIME_S),
         starts=starts,
         progress=progress,
     )

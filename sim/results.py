@@ -13,6 +13,16 @@ class Gap(TypedDict):
     first_stage: NotRequired[Literal["lost", "matched", "open"]]
 
 
+class Interval(TypedDict):
+    low: float
+    high: float
+
+
+class OverTime(TypedDict):
+    share: Interval
+    longest_outage_s: Interval
+
+
 class Spread(TypedDict):
     mean: float
     min: float
@@ -80,6 +90,7 @@ class NetworkResult(TypedDict):
 
 class ProtocolResult(NetworkResult):
     gap: NotRequired[Gap | None]
+    over_time: NotRequired[OverTime]
     baseline: bool
     needs_compass: bool
     needs_shared_clock: bool
@@ -147,6 +158,12 @@ class ObstacleResult(TypedDict):
     height_m: float | None
 
 
+class SwitchResult(TypedDict):
+    time_s: float
+    node: int
+    on: bool
+
+
 class Sample(TypedDict):
     time_s: float
     protocols: dict[str, dict[str, Any]]
@@ -164,6 +181,7 @@ class Result(TypedDict):
     obstacles: NotRequired[list[ObstacleResult]]
     protocols: dict[str, ProtocolResult]
     optimum: OptimumResult | None
+    switches: NotRequired[list[SwitchResult]]
     samples: NotRequired[list[Sample]]
     replay: NotRequired[dict[str, dict[str, Any]]]
 

@@ -64,6 +64,12 @@ class OptimumSettings(Validated):
     samples: int = Field(
         default=10, ge=1, le=10_000, description="instants compared when nodes move, fail or join"
     )
+    warm_up_s: float = Field(
+        default=0.0, ge=0, le=1e9, description="time left out of the mean share of the optimum"
+    )
+    share_samples: int = Field(
+        default=60, ge=1, le=100_000, description="random instants for that share and the longest outage"
+    )
 
     @field_validator("objective", "solver")
     @classmethod

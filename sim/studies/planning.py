@@ -19,6 +19,7 @@ from sim.engine.settings import EngineSettings
 from sim.gaps import is_patterned
 from sim.lineup import Entrant, line_up, spec_of
 from sim.outcomes import Data, check_solver, common_duration_s
+from sim.over_time import INSTANT_SETTINGS, OverTime, followed_objective
 from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
 from sim.settings import Settings, field_name, flatten
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
@@ -114,6 +115,11 @@ class Plan:
             path, simulation["routing"] = split_spec(settings.routing)
             shipped |= {"routing": self._ship(path, True)} if path else {}
         k = settings.k if settings.objective == "k-connected" else None
+        following: Data = {}
+        if OverTime(settings, first).instants_s:
+            following = {name: dump[name] for name in INSTANT_SETTINGS} | {"compare_optimum": True}
+            simulation |= following | {"objective": followed_objective(settings.objective)}
+            simulation |= {"k": k} if k else {}
         tasks = {
             entrant.name: self._simulation(entrant, Task(simulation, shipped, own_code(), k=k))
             for entrant in line_up(settings, settings.protocol, self._load)
@@ -121,7 +127,7 @@ class Plan:
         held = None
         if settings.solves:
             names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k)
-            instant = {} if first.static else ending
+            instant = {} if first.static else ending | following
             tasks["optimum"] = Task(
                 scenario | instant | {name: dump[name] for name in names}, files, own_code()
             )

@@ -6,6 +6,7 @@ from typing import cast
 from optimizer import OBJECTIVES
 from sim.gaps import gap, standing
 from sim.outcomes import SCHEMA, Data
+from sim.over_time import over_time_data
 from sim.results import Study
 from sim.studies.store import Store
 from sim.studies.summary import summarise
@@ -39,6 +40,7 @@ def study_result(plan: Data, store: Store) -> Study:
         patterned = point.get("patterned", point["settings"]["antenna"] not in ("keyhole", "omni"))
         metric = _METRIC_OF_UNIT[OBJECTIVES[point["settings"]["objective"]].unit]
         for run in point["runs"]:
+            first = len(rows)
             for name, key in run["keys"].items():
                 outcome, error = store.run(key)
                 if outcome and name == "optimum" and "held" in run:
@@ -51,6 +53,7 @@ def study_result(plan: Data, store: Store) -> Study:
                     row |= outcome if name == "optimum" else outcome | {"value": outcome[metric]}
                     if "optimum" in run["keys"]:
                         by_snapshot[run["keys"]["optimum"]].append((row, patterned))
+            _add_over_time(rows[first:], patterned)
     for group in by_snapshot.values():
         _add_gaps([row for row, _ in group], group[0][1])
 
@@ -62,6 +65,15 @@ def study_result(plan: Data, store: Store) -> Study:
         point |= summarise(own)
     kept = {name: plan[name] for name in ("settings", "runs", "grid")}
     return cast(Study, {"schema": SCHEMA, **kept, "points": points, "rows": rows})
+
+
+def _add_over_time(rows: list[Data], patterned: bool) -> None:
+    """Turn the stored `levels` of one seed at one point into each protocol's `over_time`."""
+    levels = {row["name"]: row.pop("levels") for row in rows if "levels" in row}
+    if optima := levels.pop("optimum", None):
+        for row in rows:
+            if row["name"] in levels:
+                row |= over_time_data(levels[row["name"]], optima, row["baseline"], patterned)
 
 
 def _add_gaps(rows: list[Data], patterned: bool) -> None:

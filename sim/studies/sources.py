@@ -41,7 +41,8 @@ def own_code() -> str:
         "sim/traffic",
     )
     files = [file for folder in folders for file in (ROOT / folder).rglob("*.py")]
-    source = read_folder(ROOT, [*files, ROOT / "sim/outcomes.py", ROOT / "sim/studies/tasks.py"])
+    files += [ROOT / "sim" / name for name in ("outcomes.py", "over_time.py", "studies/tasks.py")]
+    source = read_folder(ROOT, files)
     return digest({name: text.replace(b"\r\n", b"\n") for name, text in source.items()})
 
 

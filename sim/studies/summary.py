@@ -13,7 +13,16 @@ CONFIDENCE = 0.95
 _MEANS = ("path_probability", "value", "convergence_s", "beacons_to_converge", "bytes_to_converge")
 
 #: Fields that only some rows have. The summary of one that is nested is nested in the same way.
-_OPTIONAL = ("to_gateway", "slack_deg", "tx_energy_j", "discovery", "metrics", "unicast", "traffic")
+_OPTIONAL = (
+    "to_gateway",
+    "slack_deg",
+    "tx_energy_j",
+    "discovery",
+    "metrics",
+    "unicast",
+    "traffic",
+    "over_time",
+)
 
 
 def estimate(values: Sequence[float]) -> Estimate | None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import pickle
+import time
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
@@ -14,6 +15,7 @@ from beamforming import InputError, InputWarning
 from optimizer import objective_value
 from scenarios import Scenario, build_scenario
 from sim.outcomes import Data, even_steps, optimum_data, protocol_data
+from sim.over_time import OverTime
 from sim.protocols.loading import load_protocol
 from sim.settings import Settings
 from sim.studies.sources import own_code, plugin_code
@@ -82,10 +84,14 @@ def perform(task: Task, root: Path) -> Data:
     )
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once, when planning
         scenario = build_scenario(settings, paths)
+    over_time = OverTime(settings, scenario)
     if task.beams_deg is not None:
         return _stored(held_traffic_data(settings, scenario, _optima(settings, scenario, task.beams_deg)))
     if task.protocol is None:
-        return optimum_data(settings, scenario.snapshot(settings.duration_s or 0.0), settings.time_limit_s)
+        deadline_s = time.monotonic() + settings.time_limit_s
+        found = {"levels": over_time.optima()} if over_time.instants_s else {}
+        snapshot = scenario.snapshot(settings.duration_s or 0.0)
+        return optimum_data(settings, snapshot, deadline_s - time.monotonic()) | found
 
     if protocol_file and Path(protocol_file).name == PICKLED:
         protocol = pickle.loads(Path(protocol_file).read_bytes())
@@ -94,9 +100,13 @@ def perform(task: Task, root: Path) -> Data:
     if task.plugin and task.plugin != plugin_code(protocol):
         raise InputError(f"the worker has another version of the plugin {task.protocol}")
     network = new_network(settings, scenario, protocol, settings.params)
+    levels = []
+    for time_s in over_time.instants_s:
+        network.run(time_s)
+        levels.append(over_time.level(network))
     network.run(settings.duration_s)
     connectivity = network.connectivity()
-    outcome = protocol_data(network, connectivity)
+    outcome = protocol_data(network, connectivity) | ({"levels": levels} if levels else {})
     if task.k:
         outcome["disjoint_paths"] = objective_value(connectivity, "k-connected", task.k)
     return _stored(outcome | traffic_data(settings, network))

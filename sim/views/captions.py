@@ -77,8 +77,28 @@ def describe_run(result: Result) -> str:
         f"seed {settings['seed']}",
     ]
     if "samples" in result:
-        parts.append(f"at {result['time_s']:g} s")
+        parts += [*_changes(result), f"at {result['time_s']:g} s"]
     return ", ".join(parts)
+
+
+def _changes(result: Result) -> list[str]:
+    settings, parts = result["settings"], []
+    if settings["mobility"] == "random-waypoint":
+        parts.append(
+            f"random waypoint at {_span((settings['min_speed_mps'], settings['max_speed_mps']))} m/s"
+        )
+    elif settings["mobility"]:
+        parts.append(f"moving as in {PurePath(settings['mobility']).name}")
+    for on, noun in (False, "failure"), (True, "join"):
+        if count := sum(switch["on"] == on for switch in result.get("switches", ())):
+            parts.append(counted(count, noun))
+    return parts
+
+
+def over_time_note(settings: Mapping[str, Any]) -> str:
+    instants = counted(settings["share_samples"], "random instant")
+    after = f" after {settings['warm_up_s']:g} s" * bool(settings["warm_up_s"])
+    return f"The mean share of the optimum is over {instants}{after}. In an outage it is below half."
 
 
 def demands_notes(settings: Mapping[str, Any]) -> list[str]:
@@ -98,6 +118,8 @@ def map_key(result: Result) -> str:
     key = "Wedges are beams, and colours are components."
     if "gateway" in result["nodes"][0]:
         key = "Wedges are beams and squares are gateways. Nodes in grey reach none."
+    if "switches" in result or not all(node["on"] for node in result["nodes"]):
+        key += " A hollow node is off."
     return key + " Obstacles are brown." * ("obstacles" in result)
 
 

@@ -95,7 +95,9 @@ def draw_links(
         ax.scatter(
             *positions_m[squares].T, s=34, c=colours[squares], marker="s", zorder=4, edgecolors="black"
         )
-    ax.scatter(*positions_m[~working].T, s=20, c="black", marker="x", zorder=3, linewidths=0.8)
+    ax.scatter(
+        *positions_m[~working].T, s=20 * width, c="white", edgecolors="black", zorder=3, linewidths=0.8
+    )
     ax.set_title(f"{title}\n{reach_text(network)}, {network['links']} links", parse_math=False)
 
 

@@ -29,6 +29,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         "frame_m": [*framed_m.min(axis=0).tolist(), *framed_m.max(axis=0).tolist()],
         "key": f"{map_key(result)} {remark}",
         "nodes": result["nodes"],
+        "switches": result.get("switches", []),
         "has_sites": has_sites(result),
         "to_gateway": to_gateway,
         "obstacles": result.get("obstacles", []),
@@ -45,7 +46,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         "bounds": [[s["time_s"], *(s["optimum"][field] for field in level)] for s in samples if optimum],
     }
     tables = run_tables(result)
-    tables[0] = tables[0]._replace(title="")
+    tables[0] = _gaps_first(tables[0]._replace(title=""))
     planned = optimum and is_planned(result["settings"], "gateway" in result["nodes"][0])
     return _render(
         images,
@@ -62,11 +63,19 @@ def study_report(study: Study, plotted: Sequence[str], images: Mapping[str, byte
     return _render(
         images,
         title=f"Study of {counted(len(study['points']), 'point')}",
-        tables=study_tables(study, plotted),
+        tables=list(map(_gaps_first, study_tables(study, plotted))),
         more=[differences_table(study)],
         settings=study["settings"] | {"runs": study["runs"], "grid": study["grid"]},
         data=None,
     )
+
+
+def _gaps_first(table: Table) -> Table:
+    """The table with its main figures next to the names, where a phone shows them without scrolling."""
+    first = [table.header.index(name) for name in ("", "gap", "mean share") if name in table.header]
+    order = list(dict.fromkeys([*first, *range(len(table.header))]))
+    header, *rows = ([row[column] for column in order] for row in [table.header, *table.rows])
+    return table._replace(header=header, rows=rows)
 
 
 def _network(network: NetworkResult) -> Data:

@@ -28,7 +28,7 @@ def networks_figure(result: Result) -> Figure:
         named = has_sites(result) or (ax is axes[-1] and len(result["nodes"]) <= _MOST_NUMBERED)
         draw_map(ax, result, network, network_title(name, network), named)
     key = textwrap.fill(f"{map_key(result)} {remark}", int(12 * figure.get_figwidth()))
-    figure.suptitle(f"{describe_run(result)}\n{key}\n", fontsize=10)
+    figure.suptitle(f"{describe_run(result)}\n{key}\n", fontsize=10, wrap=True)
     return figure
 
 
@@ -51,7 +51,8 @@ def samples_figure(result: Result) -> Figure:
         ax.plot(times_s, best, "k.-", label=name)
         if None not in bounds and bounds != best:
             ax.fill_between(times_s, best, bounds, color="black", alpha=0.12, label="up to the bound")
-    ax.set(xlabel="time (s)", ylabel=label, ylim=(0, 1.03 * top), title=describe_run(result))
+    ax.set(xlabel="time (s)", ylabel=label, ylim=(0, 1.03 * top))
+    ax.set_title(describe_run(result), wrap=True)
     ax.grid()
     figure.legend(loc="outside right center")
     return figure

@@ -9,7 +9,7 @@ from optimizer import OBJECTIVES
 from sim.outcomes import Data
 from sim.results import Estimate, Point, Study
 from sim.studies.columns import Columns, value_text
-from sim.views.captions import baseline_note, demands_notes, needs_notes, percent_range
+from sim.views.captions import baseline_note, demands_notes, needs_notes, over_time_note, percent_range
 from sim.views.tables import Table, is_prototyping
 from sim.views.traffic_tables import traffic_notes
 
@@ -24,6 +24,8 @@ _COLUMNS = (
     "objective",
     "gap",
     "share of optimum",
+    "mean share",
+    "longest outage (s)",
     "delivery",
     "delay (ms)",
     "rate bound",
@@ -65,6 +67,11 @@ def summary_table(study: Study) -> Table:
             rows.append({"": indent + "optimum"} | _optimum_cells(point, point["optimum"]))
             if point["optimum"]["unproven"]:
                 notes.append("A range runs from the unproven optima's best values to their bounds.")
+        if any("over_time" in own for own in point["protocols"].values()):
+            notes += [
+                over_time_note(point["settings"]),
+                "Path probability and gap are of the last instant.",
+            ]
         if point["settings"].get("traffic"):
             notes += traffic_notes(point["settings"], bool(point["optimum"]))
     if not any(name in ("margin_db", "pointing_error_deg") for grid in study["grid"] for name in grid):
@@ -91,6 +98,11 @@ def _protocol_cells(point: Point, name: str, previous: str) -> dict[str, str]:
         "settled (s)": _mean(own["convergence_s"], "{:.1f}", ci=False) + unsettled,
         "beacons by then": _mean(own["beacons_to_converge"], "{:,.0f}", ci=False),
     }
+    if lasting := own.get("over_time"):
+        count = lasting["share"]["low"]["n"]
+        some = f" ({count} of {own['runs']})" * (count < own["runs"])
+        cells["mean share"] = _range(lasting["share"], own["baseline"]) + some
+        cells["longest outage (s)"] = _range(lasting["longest_outage_s"], own["baseline"], digits=1)
     for difference in point["differences"]:
         if (difference["protocol"], difference["minus"]) == (name, previous):
             cells["Δ"] = _mean(difference["path_probability"], "{:+.3f}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from optimizer import OBJECTIVES
-from sim.results import NetworkResult, OptimumResult, Result
+from sim.results import NetworkResult, OptimumResult, ProtocolResult, Result
 from sim.settings import Settings
 from sim.views.captions import (
     baseline_note,
@@ -15,6 +15,8 @@ from sim.views.captions import (
     is_planned,
     needs_notes,
     number_text,
+    over_time_note,
+    percent_range,
 )
 from sim.views.traffic_tables import delivery_cells, traffic_notes, traffic_rows, traffic_title
 
@@ -48,6 +50,8 @@ def run_table(result: Result) -> Table:
     gateways = ["to gateway"] * ("gateway" in result["nodes"][0])
     extra = [goal.unit] * (goal.unit not in ("pairs", "links", "nodes"))
     traffic = ["delivery", "delay"] * bool(result["settings"].get("traffic"))
+    followed = any("over_time" in run for run in result["protocols"].values())
+    lasting = ["mean share", "longest outage"] * followed
 
     def metrics(outcome: NetworkResult) -> list[str]:
         cells = [outcome["connected_pairs"], f"{outcome['path_probability']:.3f}", outcome["links"]]
@@ -62,7 +66,8 @@ def run_table(result: Result) -> Table:
     for name, run in result["protocols"].items():
         settled = f"{run['convergence_s']:.1f} s" if run["settled"] else "no"
         costs = [settled, f"{run['beacons_sent']:,}", f"{run['bytes_sent']:,}"]
-        rows.append([name, *metrics(run), *[gap_text(run)] * bool(optimum), *carried(run), *costs])
+        gaps = [gap_text(run)] * bool(optimum) + _over_time_cells(run) * followed
+        rows.append([name, *metrics(run), *gaps, *carried(run), *costs])
         all_omni = result["settings"]["antenna"] == "omni" and "peak_dbi" not in result["nodes"][0]
         if optimum and run["baseline"] and not all_omni:
             notes.append(baseline_note(name))
@@ -72,13 +77,24 @@ def run_table(result: Result) -> Table:
         rows.append(
             ["optimum" if proven else "best found", *metrics(optimum), "proven" if proven else "unproven"]
         )
-        rows[-1] += carried(optimum) + [""] * len(cost_names)
+        rows[-1] += [""] * len(lasting) + carried(optimum) + [""] * len(cost_names)
         notes[:0] = _optimum_notes(result, optimum)
+    if followed:
+        notes.append(over_time_note(result["settings"]))
     notes += demands_notes(result["settings"])
     if traffic:
         notes += traffic_notes(result["settings"], bool(optimum))
     header = ["", "pairs", "path prob.", "links", "components", *gateways, *extra, *["gap"] * bool(optimum)]
-    return Table(describe_run(result), header + traffic + cost_names, rows, notes)
+    return Table(describe_run(result), header + lasting + traffic + cost_names, rows, notes)
+
+
+def _over_time_cells(run: ProtocolResult) -> list[str]:
+    if "over_time" not in run:
+        return ["-", "-"]
+    share, outage_s = run["over_time"]["share"], run["over_time"]["longest_outage_s"]
+    ends = dict.fromkeys(map(number_text, (outage_s["low"], outage_s["high"])))
+    cells = [percent_range(share["low"], share["high"]), " to ".join(ends) + " s"]
+    return [f"({cell})" for cell in cells] if run["baseline"] else cells
 
 
 def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:

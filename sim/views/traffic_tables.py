@@ -64,7 +64,7 @@ def _bound_notes(result: Result, own: dict[str, Traffic]) -> list[str]:
             reach = (
                 f"{counted(each['any_beams_pairs'], 'pair')}, or {each['any_beams_share']:.1%} of the packets"
             )
-            return [*notes, f"Beams that turn for each packet could connect at most {reach}."]
+            return [*notes, f"Beams that turn for each packet could connect at most {reach} on average."]
     return notes
 
 

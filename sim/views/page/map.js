@@ -73,18 +73,19 @@ function drawNames(svg, view, places, edges, radius, chosen) {
   const ranks = data.nodes.map((node) => (node.gateway ? Infinity : 0));
   for (const node of edges.flat()) ranks[node]++;
   const shown = [...places.keys()].filter((node) => inside(places[node]));
-  const dots = shown.map((node) => [places[node][0] - radius, places[node][1] - radius, 2 * radius, 2 * radius]), names = [];
+  const dots = shown.map((node) => [places[node][0] - radius, places[node][1] - radius, 2 * radius, 2 * radius]);
+  const names = [[552 + view.spare, 0, 20, 28 + 12 * view.text]]; // the north arrow
   for (const node of shown.sort((a, b) => ranks[b] - ranks[a] || a - b).slice(0, 1000)) {
-    if (node === chosen || names.length === 40) continue;
+    if (node === chosen || names.length > 40) continue;
     const { id, gateway } = data.nodes[node], [x, y] = places[node], gap = gateway ? 7 : radius + 1;
-    const name = id.length > 16 ? `…${id.slice(-15)}` : id, width = 6.2 * name.length;
-    const clear = ([left, top]) => ([l, t, w, h]) => left >= l + w || left + width <= l || top >= t + h || top + 10 <= t;
-    const spot = [[x + gap, y - gap - 8], [x - gap - width, y - gap - 8], [x + gap, y + gap - 2], [x - gap - width, y + gap - 2]].find(
-      (at) => inside(at) && inside([at[0] + width, at[1] + 10]) && names.every(clear(at)) && (gateway || dots.every(clear(at))),
+    const name = id.length > 16 ? `…${id.slice(-15)}` : id, width = 6.2 * view.text * name.length, high = 10 * view.text;
+    const clear = ([left, top]) => ([l, t, w, h]) => left >= l + w || left + width <= l || top >= t + h || top + high <= t;
+    const spot = [[x + gap, y - gap + 2 - high], [x - gap - width, y - gap + 2 - high], [x + gap, y + gap - 2], [x - gap - width, y + gap - 2]].find(
+      (at) => inside(at) && inside([at[0] + width, at[1] + high]) && names.every(clear(at)) && (gateway || dots.every(clear(at))),
     );
     if (!spot) continue;
-    names.push([spot[0] - 4, spot[1] - 3, width + 8, 16]);
-    add(svg, "text", { class: "name", x: spot[0], y: spot[1] + 9 }, name);
+    names.push([spot[0] - 4, spot[1] - 3, width + 8, high + 6]);
+    add(svg, "text", { class: "name", x: spot[0], y: spot[1] + 0.9 * high }, name);
   }
 }
 
@@ -94,7 +95,7 @@ function drawScaleAndNorth(svg, view) {
   add(svg, "text", { x: 12 - view.spare, y: y - 5 }, metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
   if (!data.has_sites) return;
   add(svg, "path", { class: "north", d: `M${562 + view.spare} 8l5 16l-5 -4l-5 4Z`, fill: "#333" });
-  add(svg, "text", { x: 562 + view.spare, y: 37, "text-anchor": "middle" }, "N");
+  add(svg, "text", { x: 562 + view.spare, y: 25 + 12 * view.text, "text-anchor": "middle" }, "N");
 }
 
 // Returns how many of the `missed` links would join components.
@@ -102,7 +103,9 @@ function drawNetwork(svg, view, { beams_deg, edges, loads, positions_m = finalPl
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 580 ${view.height}`);
   const box = svg.getBoundingClientRect(); // a wide element shows more than the view, on either side
-  view = { ...view, spare: Math.max((box.width / box.height) * view.height - 580, 0) / 2 || 0 };
+  const text = Math.max(520 / (box.width || 520), 1); // on a narrow screen, text shrinks less than the map
+  svg.style.setProperty("--text", text);
+  view = { ...view, text, spare: Math.max((box.width / box.height) * view.height - 580, 0) / 2 || 0 };
   const { roots, colours } = components(edges);
   const size = Math.min(1, Math.sqrt((50 * zoom.factor) / data.nodes.length)), thickness = Math.max(size, 0.5);
   const places = data.nodes.map((_, node) => view.place(positions_m[2 * node], positions_m[2 * node + 1]));

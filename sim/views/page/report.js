@@ -5,7 +5,7 @@ const edgesOf = ({ edges }) => edges.flatMap((a, i) => (i % 2 ? [] : [[a, edges[
 
 // What the chart follows, which is the objective's own measure under to-gateway.
 const measure = data.to_gateway
-  ? { name: "nodes that reach a gateway", top: 4 * Math.ceil(data.nodes.length / 4), digits: 0, of: (instant) => components(edgesOf(instant)).toGateway }
+  ? { name: "nodes that reach a gateway", top: data.nodes.length, digits: 0, of: (instant) => components(edgesOf(instant)).toGateway }
   : { name: "path probability", top: 1, digits: 3, of: (instant) => instant.path_probability };
 for (const own of data.protocols) for (const instant of own.instants) instant.level = measure.of(instant);
 
@@ -14,25 +14,43 @@ function drawOwn() {
   const missed = (data.optimum?.edges ?? []).filter((edge) => !has.has(String(edge)));
   const joining = drawNetwork(byId("own"), finalView, own, missed);
   byId("own-caption").textContent = `${own.name}: ${own.reach}`;
-  if (data.optimum) byId("missed").textContent = `Dashed: the ${missed.length} links on the right that ${own.name} lacks. The ${joining} in black would join its components.`;
+  if (data.optimum) byId("missed").textContent = `Dashed: the ${missed.length} links of the optimum that ${own.name} lacks. The ${joining} in black would join its components.`;
 }
 
+// Multiples of 1, 2 or 5 times a power of ten, from 0 to `end`, in at most `most` steps.
+function roundTicks(end, most, least = 0) {
+  const power = 10 ** Math.floor(Math.log10(end / most));
+  const step = Math.max([1, 2, 5, 10].find((factor) => factor * power * most >= end * (1 - 1e-9)) * power, least);
+  return Array.from({ length: Math.floor(end / step + 1e-9) + 1 }, (_, index) => +(index * step).toPrecision(12));
+}
+
+// A unit is a pixel, so text keeps its size on any screen. The legend flows below the axes.
 function drawChart(nowS) {
   const svg = byId("chart"), endS = Math.max(...data.protocols.map((own) => own.instants.at(-1).time_s)) || 1;
+  const width = svg.getBoundingClientRect().width, right = width - 20;
   svg.replaceChildren();
-  const x = (timeS) => 55 + (750 * timeS) / endS, y = (value) => 240 - (225 * value) / measure.top;
-  for (let step = 0; step <= 4; step++) {
-    const value = (measure.top * step) / 4;
-    add(svg, "path", { d: `M55 ${y(value)}H805`, stroke: "#e6e6e6" });
-    add(svg, "text", { x: 48, y: y(value) + 4, "text-anchor": "end" }, value);
-    add(svg, "text", { x: x((endS * step) / 4), y: 260, "text-anchor": "middle" }, `${+((endS * step) / 4).toPrecision(3)} s`);
+  const x = (timeS) => 50 + ((right - 50) * timeS) / endS, y = (value) => 240 - (220 * value) / measure.top;
+  for (const value of roundTicks(measure.top, 5, +data.to_gateway)) {
+    add(svg, "path", { d: `M50 ${y(value)}H${right}`, stroke: "#e6e6e6" });
+    add(svg, "text", { x: 44, y: y(value) + 4, "text-anchor": "end" }, value);
+  }
+  for (const timeS of roundTicks(endS, Math.min(Math.max(Math.floor(width / 65), 2), 10))) {
+    add(svg, "path", { d: `M${x(timeS)} 240v4`, stroke: "#777" });
+    add(svg, "text", { class: "tick", x: x(timeS), y: 260, "text-anchor": "middle" }, `${timeS} s`);
   }
   add(svg, "text", { transform: "translate(11 128) rotate(-90)", "text-anchor": "middle" }, measure.name);
-  let row = 0;
+  let keyX = 0, keyY = 284;
+  const key = (name, drawMark) => {
+    const label = add(svg, "text", {}, name), length = 28 + label.getComputedTextLength();
+    if (keyX && keyX + length > width) [keyX, keyY] = [0, keyY + 20];
+    label.setAttribute("transform", `translate(${keyX + 28} ${keyY + 4})`);
+    drawMark(keyX, keyY);
+    keyX += length + 18;
+    svg.setAttribute("height", keyY + 12);
+  };
   const series = (name, points, style) => {
     add(svg, "polyline", { points: points.map(([t, v]) => `${x(t)},${y(v)}`).join(" "), fill: "none", ...style });
-    add(svg, "path", { d: `M820 ${20 + 20 * row}h22`, ...style });
-    add(svg, "text", { x: 848, y: 24 + 20 * row++ }, name);
+    key(name, (left, middle) => add(svg, "path", { d: `M${left} ${middle}h22`, ...style }));
   };
   const level = (column) => data.bounds.flatMap((bound) => (data.bounds.length > 1 ? [bound[0]] : [0, endS]).map((t) => [t, bound[column]]));
   const open = data.bounds.some(([, best, bound]) => bound !== null && bound > best);
@@ -44,6 +62,15 @@ function drawChart(nowS) {
   for (const own of data.protocols) {
     const points = own.instants.map((instant) => [instant.time_s, instant.level]);
     series(own.name, points, { stroke: own.colour, "stroke-width": own === current() ? 2.6 : 1.1 });
+  }
+  for (const [on, name, shape, fill] of [[false, "failure", "m-5 -4h10l-5 9Z", "#b2182b"], [true, "join", "m-5 4h10l-5 -9Z", "#1b7837"]]) {
+    const own = data.switches.filter((each) => each.on === on);
+    for (const { time_s, node } of own) {
+      if (data.switches.length <= 30) add(svg, "path", { d: `M${x(time_s)} 12V240`, stroke: fill, opacity: 0.3 });
+      const mark = add(svg, "path", { class: name, d: `M${x(time_s)} 8${shape}`, fill });
+      add(mark, "title", {}, `${data.nodes[node].id}: ${name} at ${time_s} s`);
+    }
+    if (own.length) key(name, (left, middle) => add(svg, "path", { d: `M${left + 16} ${middle}${shape}`, fill }));
   }
   add(svg, "path", { d: `M${x(nowS)} 12V244`, stroke: "#555" });
 }
@@ -120,6 +147,7 @@ if (data.protocols.length) {
   };
 }
 drawAll();
+addEventListener("resize", drawAll);
 if (data.has_sites || data.nodes.length > 60) {
   enableZoom([[byId("own"), finalView], [byId("best"), finalView], [byId("replay"), replayView]], drawAll);
 }

@@ -113,6 +113,25 @@ def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags):
     assert "path prob" in open_page(tmp_path / "out/report.html").text_content("table")
 
 
+def test_a_changing_network_reads_on_a_phone(cli, tmp_path, open_page, quick_views):
+    changes = "--mobility random-waypoint --fail 1@3 --fail 2@99 --join 3@5 --duration 7 --share-samples 5"
+    cli(f"--nodes 5 --protocol rdb,mndb --compare-optimum --samples 2 --out out {changes}")
+    page = open_page(tmp_path / "out/report.html")
+    assert "random waypoint at 0.5 to 1.5 m/s, 1 failure, 1 join" in page.text_content("h1")
+    assert "A hollow node is off" in page.text_content("body")
+    assert page.text_content("#chart .failure") == "1: failure at 3 s"
+    assert page.text_content("#chart .join") == "3: join at 5 s"
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("() => document.querySelectorAll('#chart .tick').length < 8")
+    assert page.locator("#chart .tick").all_text_contents() == ["0 s", "2 s", "4 s", "6 s"]
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    headers = [page.locator(f"th:text-is('{name}')") for name in ("gap", "mean share")]
+    for box in (each.bounding_box() for each in headers + page.locator("#chart text, #own text").all()):
+        assert 0 <= box["x"] < box["x"] + box["width"] <= 390
+        assert box["height"] >= 11
+
+
 def test_a_planners_report_shows_the_surroundings_and_what_to_install(cli, tmp_path, open_page, quick_views):
     cli("--protocol rdb --compare-optimum --out out --config", ROOT / "examples/valley/plan.toml")
     page = open_page(tmp_path / "out/report.html")

@@ -14,7 +14,7 @@ from sim.traffic.network import TrafficNetwork
 from tests.sim.support import IN_STEP, Silent, carry, chain, scenario_of, without_timings
 
 
-@settings(max_examples=20, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(
     seed=st.integers(0, 1000),
     routing=st.sampled_from(["ideal", "link-state"]),

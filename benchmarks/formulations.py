@@ -42,9 +42,9 @@ def cell(times_s: list[float], limit_s: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--nodes", type=int, nargs="+", default=[6, 8, 10])
+    parser.add_argument("--nodes", type=int, nargs="+", default=[6, 8, 10, 12])
     parser.add_argument("--cases", type=int, default=5)
-    parser.add_argument("--limit", type=float, default=10.0)
+    parser.add_argument("--limit", type=float, default=8.0)
     arguments = parser.parse_args()
     for solver in SOLVERS:  # loads the libraries and the machine code
         solve(build_scenario(ScenarioSettings(nodes=6, side_m=600)).start, "min-hops", solver=solver)

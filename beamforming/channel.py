@@ -43,11 +43,15 @@ class Channel:
         names = "loss_db", "range_m", "shadow_db"
         return all(getattr(type(self), name) is getattr(Channel, name) for name in names)
 
+    @property
+    def at_1_m_db(self) -> float:
+        """The loss of the first metre, in free space."""
+        return 20 * math.log10(4 * math.pi * self.frequency_hz / LIGHT_MPS)
+
     def loss_db(self, distance_m: float | Floats) -> Floats:
         """Path loss, eq. (5), with absorption. Distances under 1 m count as 1 m."""
-        at_1_m_db = 20 * math.log10(4 * math.pi * self.frequency_hz / LIGHT_MPS)
         distance_m = np.maximum(distance_m, 1.0)
-        loss_db = at_1_m_db + 10 * self.exponent * np.log10(distance_m)
+        loss_db = self.at_1_m_db + 10 * self.exponent * np.log10(distance_m)
         return (
             loss_db + self.absorption_db_per_km / 1000 * distance_m if self.absorption_db_per_km else loss_db
         )

@@ -21,7 +21,7 @@ from numba.extending import intrinsic, register_jitable
 
 from beamforming.clock import compiling
 
-__all__ = ["bit_count", "compiled", "inner", "lowest_bit"]
+__all__ = ["bit_count", "compiled", "inner", "lowest_bit", "outlined", "unchecked"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,6 +34,12 @@ def inner(function: Function) -> Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def outlined(function: Function) -> Function:
+    """`inner`, without a copy at each call: for a long function, which would be slow to compile."""
+    function.is_inner = True  # type: ignore[attr-defined]
+    return register_jitable(**_OPTIONS)(function)
+
+
 def compiled(function: Function) -> Function:
     """`function` as machine code, for the types of its first call.
 
@@ -41,14 +47,27 @@ def compiled(function: Function) -> Function:
     """
     ready: list[Any] = []
 
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
+    def load(arguments: tuple[Any, ...]) -> Any:
         if not ready:
             with compiling(), _ctrl_c_held():
                 ready.append(_machine_code(function, arguments))
-        return ready[0](*arguments)
+        return ready[0]
 
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return (ready[0] if ready else load(arguments))(*arguments)
+
+    call.load = load  # type: ignore[attr-defined]
     return cast(Function, call)
+
+
+def unchecked(function: Function, *example: Any) -> Function:
+    """A `compiled` function without its check of types, which takes microseconds for a tuple of arrays.
+
+    Every call in the process must pass arrays of the very types of `example`, or memory is misread.
+    """
+    dispatcher = function.load(example)  # type: ignore[attr-defined]
+    return dispatcher.get_overload(dispatcher.signatures[0])
 
 
 @intrinsic

@@ -45,17 +45,17 @@ class Radios:
 
         self.patterns: list[Antenna] = []
         self.kind = np.zeros(nodes, dtype=np.intp)
-        self._heading_deg, self._tilt_deg = np.zeros((2, nodes))
+        self.heading_deg, self.tilt_deg = np.zeros((2, nodes))
         kinds: dict[Hashable, int] = {}
         others: list[tuple[slice | int, Antenna]] = [(slice(None), antenna)] * (len(antennas) < nodes)
         for where, pattern in others + list(antennas.items()):
-            self._heading_deg[where] = self._tilt_deg[where] = 0.0
+            self.heading_deg[where] = self.tilt_deg[where] = 0.0
             if isinstance(pattern, Mounted):
-                self._heading_deg[where], self._tilt_deg[where] = pattern.heading_deg, pattern.tilt_deg
+                self.heading_deg[where], self.tilt_deg[where] = pattern.heading_deg, pattern.tilt_deg
                 pattern = pattern.pattern
             self.kind[where] = kinds.setdefault(pattern if pattern.built_in else id(pattern), len(kinds))
             self.patterns += [pattern] * (len(kinds) - len(self.patterns))
-        self._mounted = bool(self._heading_deg.any() or self._tilt_deg.any())
+        self._mounted = bool(self.heading_deg.any() or self.tilt_deg.any())
         self.peak_dbi = np.array([pattern.checked_peak_dbi for pattern in self.patterns])[self.kind]
 
     def budget_db(self, sender: int | Ints, receiver: int | Ints) -> Floats:
@@ -73,7 +73,7 @@ class Radios:
         """`Antenna.least_gain_dbi` of each node's own antenna. Arguments broadcast."""
         angles_deg = beam_deg, bearing_deg, elevation_deg
         if self._mounted:
-            angles_deg = on_mount(self._heading_deg[node], self._tilt_deg[node], *angles_deg)
+            angles_deg = on_mount(self.heading_deg[node], self.tilt_deg[node], *angles_deg)
         kinds = self.kind[node] if len(self.patterns) > 1 else 0
         if not isinstance(kinds, np.ndarray):
             return _gains_dbi(self.patterns[kinds], *angles_deg, error_deg=error_deg)

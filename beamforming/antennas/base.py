@@ -152,6 +152,11 @@ def turns(error_deg: float, shape: tuple[int, ...]) -> list[Floats]:
 
 def nearest(beams_deg: Floats, beam_deg: float | Floats) -> np.ndarray:
     """The index of the one of `beams_deg`, which rise within [0, 360), that is nearest to each `beam_deg`."""
+    above = np.searchsorted(borders_deg(beams_deg), wrap_deg(np.asarray(beam_deg, dtype=float)))
+    return (above - 1) % len(beams_deg)
+
+
+def borders_deg(beams_deg: Floats) -> Floats:
+    """The angles halfway between such beams, from that before the first to that after the last."""
     closed_deg = np.concatenate((beams_deg[-1:] - 360.0, beams_deg, beams_deg[:1] + 360.0))
-    borders_deg = (closed_deg[:-1] + closed_deg[1:]) / 2
-    return (np.searchsorted(borders_deg, wrap_deg(np.asarray(beam_deg, dtype=float))) - 1) % len(beams_deg)
+    return (closed_deg[:-1] + closed_deg[1:]) / 2

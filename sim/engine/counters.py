@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from beamforming.arrays import Ints
 from sim.engine.timeline import TICKS_PER_S
 
 #: Why a node in range did not get a frame. A loss counts under the first cause that applies.
@@ -22,8 +25,16 @@ class Tally:
     prefix: str = ""
     frames: int = 0
     bytes: int = 0
-    received: int = 0
-    losses: dict[str, int] = field(default_factory=lambda: dict.fromkeys(LOSSES, 0))
+    #: The count of each of `LOSSES`, and then of receptions. Machine code keeps these.
+    outcomes: Ints = field(default_factory=lambda: np.zeros(len(LOSSES) + 1, dtype=np.int64))
+
+    @property
+    def received(self) -> int:
+        return int(self.outcomes[-1])
+
+    @property
+    def losses(self) -> dict[str, int]:
+        return dict(zip(LOSSES, self.outcomes.tolist(), strict=False))
 
 
 @dataclass(slots=True)
@@ -55,7 +66,7 @@ class Counters(Tally):
             "bytes_to_converge": size,
             "frames_received": self.received,
             "turns": self.turns,
-            "losses": dict(self.losses),
+            "losses": self.losses,
             "drops": dict(self.drops),
             "tx_energy_j": self.energy_j,
         }
@@ -65,6 +76,6 @@ class Counters(Tally):
                 "acks_sent": self.acks.frames,
                 "acks_received": self.acks.received,
                 "ack_bytes": self.acks.bytes,
-                "ack_losses": dict(self.acks.losses),
+                "ack_losses": self.acks.losses,
             }
         return counts

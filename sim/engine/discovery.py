@@ -5,21 +5,22 @@ import numpy as np
 from beamforming import Antenna, Keyhole, Mounted, Parabolic, Snapshot
 from beamforming.angles import offset_deg
 from beamforming.antennas.base import nearest
-from beamforming.arrays import Floats
+from beamforming.arrays import Floats, Ints
 from beamforming.pairs import Pairs
 from sim.engine.timeline import TICKS_PER_S
 
 _PERCENTS = 50, 90, 99
 
 
-def discovery(snapshot: Snapshot, first_heard: list[dict[int, int]]) -> dict[str, float | None]:
-    """The share of the linkable ordered pairs in `first_heard[sender][receiver]`, and when it passed marks.
+def discovery(snapshot: Snapshot, heard_pairs: Ints, heard_ticks: Ints) -> dict[str, float | None]:
+    """The share of the linkable ordered pairs among `heard_pairs`, and when it passed marks.
 
-    With no such pair there is nothing to find: the share is 1 from the start.
+    A pair is sender × nodes + receiver, and has the tick of its first frame. With no linkable pair there is
+    nothing to find: the share is 1 from the start.
     """
     pairs = linkable(snapshot)
-    ends = zip(np.append(pairs.a, pairs.b).tolist(), np.append(pairs.b, pairs.a).tolist(), strict=True)
-    heard = sorted(first_heard[a][b] for a, b in ends if b in first_heard[a])
+    ordered = np.append(pairs.a, pairs.b) * len(snapshot) + np.append(pairs.b, pairs.a)
+    heard = np.sort(heard_ticks[np.isin(heard_pairs, ordered, assume_unique=True)]).tolist()
     total = 2 * len(pairs)
     result: dict[str, float | None] = {"share": len(heard) / total if total else 1.0}
     for percent in _PERCENTS:

@@ -1,28 +1,43 @@
 """The air: it carries each frame from its sender to the nodes that can decode it."""
 
 import itertools
-import math
-from collections.abc import Callable, Container
+from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 from typing import Any
 
-from beamforming import Snapshot
-from sim.engine.counters import Tally
+import numpy as np
+
+from beamforming import Omni, Snapshot
+from beamforming.antennas.base import PEAK_ROUNDING_DB
+from beamforming.arrays import Ints
+from beamforming.compiled import unchecked
+from beamforming.machine import OWN, encode
+from sim.engine.air import receiving, sending
+from sim.engine.air.interference import answer, describe_channel, listed_losses
+from sim.engine.air.links import OwnGains, links_of
+from sim.engine.air.state import (
+    CRAMPED,
+    HEARD,
+    NEVER,
+    OFF,
+    RECEIVED,
+    TERM,
+    Air,
+    Record,
+    empty_air,
+    with_room_to_send,
+)
+from sim.engine.counters import LOSSES, Tally
 from sim.engine.faults import FAULTS
 from sim.engine.frames import Frame, Known, Outgoing
-from sim.engine.interference import Interference
-from sim.engine.links import LinkTable
 from sim.engine.memory import check_memory
 from sim.engine.ports import Port
 from sim.engine.settings import EngineSettings
-from sim.engine.signals import Fades, ListedSignals, RecentSignals, Signal
 from sim.engine.timeline import ticks
 
 #: Takes the tick, the node, the kind of event and its details.
 Tracer = Callable[[int, int, str, dict[str, Any]], None]
-
-#: The nodes that decoded a frame, each with its power in dBm.
-Heard = list[tuple[int, float]]
 
 _new_tuple = tuple.__new__  # a named tuple's own constructor is three times slower
 
@@ -55,25 +70,26 @@ class Medium:
         self.tx_power_dbm: list[float] = snapshot.radios.tx_power_dbm.tolist()
         self.sensitivity_dbm: list[float] = snapshot.radios.sensitivity_dbm.tolist()
         self._tx_power_mw = [10 ** (power_dbm / 10) for power_dbm in self.tx_power_dbm]
-        self._noise_margin_db = [settings.noise_dbm + settings.sinr_db - dbm for dbm in self.sensitivity_dbm]
-        self._settings = settings
+        self._settings, self._senses = settings, settings.carrier_sense
         self._random = random
-        self._sense_delay = max(ticks(settings.sense_delay_s), 1)
-        self._fading_shape = {"none": 0, "rayleigh": 1, "nakagami": settings.nakagami_shape}[settings.fading]
-        #: Frames in the order of their starts. A node's one frame on its beam has the node as its key, which
-        #: carrier sense looks up from the link table. Any other has a negative key, also kept in `_unlisted`.
-        self._on_air: dict[int, Signal] = {}
-        self._unlisted: set[int] = set()
-        self._unlisted_keys = itertools.count(-1, -1)
         #: What turns an error in one of a node's listeners into the one to raise.
         self._blame: dict[int, Callable[[BaseException], Exception]] = {}
-        #: The tick since which each node has been on and still.
-        self._listening_since: list[float] = [math.inf] * len(snapshot)
-        self._links = LinkTable(snapshot, beams_deg, self.quasi_omni, settings.most_fading_db)
-        self._interference = Interference(snapshot, beams_deg, self.quasi_omni, settings)
-        self._recent: RecentSignals | ListedSignals = RecentSignals(self._interference.reach.apart_m)
-        if snapshot.losses is not None and snapshot.losses.unlisted == "blocked":
-            self._recent = ListedSignals(len(snapshot), snapshot.losses)
+        self._changes = itertools.count(1)
+        #: The rows of the smaller tables of pairs heard that came before the present one.
+        self._heard_before = np.zeros(0, HEARD)
+
+        self._air = air = _new_air(snapshot, beams_deg, settings, random)
+        air.common["tracing"] = trace is not None
+        self._own = frozenset(np.flatnonzero(air.nodes["pattern"] == OWN).tolist())
+        # Python reads and writes single numbers sooner through these than through NumPy.
+        self._beams_deg, self._listening_since, self._turned = (
+            air.nodes[name].data for name in ("beam_deg", "listening_since", "turned")
+        )
+        self._receivers, self._powers_dbm = air.receivers.data, air.powers_dbm.data
+        self._place(snapshot)
+        outcomes, listening = self.counters.outcomes, self.port.listening
+        self._start = unchecked(sending.start, air, outcomes, 0, 0, False, 0.0, 0, 0, False)
+        self._finish = unchecked(receiving.finish, air, 0, outcomes, listening, False, False)
 
     def open_port(self, prefix: str) -> Port:
         self._ports.append(Port(len(self.beams_deg), prefix))
@@ -81,32 +97,26 @@ class Medium:
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""
-        self._links = LinkTable(snapshot, self.beams_deg, self.quasi_omni, self._settings.most_fading_db)
-        self._interference.move(snapshot)
+        self._air.common["moved"] = next(self._changes)
+        self._place(snapshot)
 
     def attach(self, node: int, blame: Callable[[BaseException], Exception], now: int) -> None:
         self._blame[node] = blame
         self._listening_since[node] = now
 
-    def detach(self, node: int, now: int) -> None:
-        """Take a node off the air, cutting short any frame that it is sending."""
+    def detach(self, node: int) -> None:
+        """Take a node off the air. Its transceiver must `cut_short` any frame that it is sending."""
         for port in self._ports:
-            port.listeners[node] = ()
-        self._listening_since[node] = math.inf
+            port.set_listeners(node, ())
+        self._listening_since[node] = NEVER
         if node in self.quasi_omni:
-            self.quasi_omni.remove(node)
-            self._links.turn(node, self.beams_deg[node])
-        for key in [key for key, signal in self._on_air.items() if signal.sender == node]:
-            signal = self._on_air.pop(key)
-            self._unlisted.discard(key)
-            signal.end = now
-            for receiver in signal.margins_db:
-                self._lose(signal.tally, now, receiver, node, "off")
+            self._set_quasi_omni(node, False)
 
     def turn(self, node: int, beam_deg: float, now: int, done: int) -> None:
-        self.beams_deg[node] = beam_deg
-        self._links.turn(node, beam_deg)
-        self._listening_since[node] = done
+        self.beams_deg[node] = self._beams_deg[node] = beam_deg
+        self._listening_since[node], self._turned[node] = done, next(self._changes)
+        if node in self._own:
+            self._own_gains.turn(node, beam_deg)
         counters = self.counters
         counters.turns += 1
         counters.last_turn = now, counters.frames, counters.bytes
@@ -114,114 +124,115 @@ class Medium:
             self.trace(now, node, "turn", {"beam_deg": beam_deg})
 
     def switch_quasi_omni(self, node: int, on: bool, now: int, done: int) -> None:
-        (self.quasi_omni.add if on else self.quasi_omni.discard)(node)
-        self._links.turn(node, self.beams_deg[node])
+        self._set_quasi_omni(node, on)
         self._listening_since[node] = done
         if self.trace:
             self.trace(now, node, "quasi_omni", {"on": on})
 
-    def busy(self, node: int, now: int) -> bool:
-        """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
-        links = self._links
-        if not self._unlisted and self._on_air.keys().isdisjoint(links.margins_db[node].keys()):
-            return False
-        keys = links.margins_db[node].keys() & self._on_air.keys()
-        for key in (*keys, *self._unlisted) if self._unlisted else keys:
-            signal = self._on_air[key]
-            if (full_db := links.margin_db(signal.sender, node, signal.omni)) is not None:
-                fade_db = 0.0 if signal.fades_db is None else signal.fades_db[node]
-                margin_db = full_db - signal.cut_db + fade_db
-                if signal.start + self._sense_delay <= now < signal.end and margin_db >= 0:
-                    return True
-        return False
-
     def start(self, node: int, frame: Outgoing, now: int, end: int) -> int:
-        """Put a frame on the air. The sender passes the key that this returns to `finish` at `end`."""
-        counters, omni, cut_db = frame.port.counters, frame.omni, frame.cut_db
-        tally = counters.acks if frame.ack else counters
-        tally.frames += 1
-        tally.bytes += frame.size_bytes
-        power_mw = self._tx_power_mw[node]
-        counters.energy_mw_ticks += (end - now) * (power_mw * 10 ** (-cut_db / 10) if cut_db else power_mw)
-        if self.trace:
-            self.trace(now, node, tally.prefix + "send", self._details(node, frame))
-
-        margins_db, addressed = self._links.margins_of(node, omni, cut_db), self._links.in_range[node]
-        if (to := frame.to) is not None:
-            margins_db, addressed = {to: margins_db[to]} if to in margins_db else {}, 1
-        fades_db = None
-        if self._fading_shape:
-            fades_db = Fades(self._random, self._fading_shape)
-            margins_db, faded = _fade(margins_db, fades_db)
-            for receiver in faded:
-                self._lose(tally, now, receiver, node, "fading")
-            addressed -= len(faded)
-        if addressed > len(margins_db):
-            tally.losses["pointing"] += addressed - len(margins_db)
-
-        at, on_air = self._interference.at[node], self._on_air
-        signal = Signal(node, at, self.beams_deg[node], omni, cut_db, now, end, fades_db, margins_db, tally)
-        self._recent.add(signal, next(iter(on_air.values())).start if on_air else now)
-        key = node
-        if omni or node in on_air:
-            self._unlisted.add(key := next(self._unlisted_keys))
-        on_air[key] = signal
+        """Put a frame on the air, and return the key to `finish` it with; or 0 if the channel is busy."""
+        counters, cut_db, to = frame.port.counters, frame.cut_db, frame.to
+        tally, sense = (counters.acks, False) if frame.ack else (counters, self._senses)
+        if to is None:
+            to = sending.ALL
+        while (
+            key := self._start(self._air, tally.outcomes, node, to, frame.omni, cut_db, now, end, sense)
+        ) < 0:
+            self._air = with_room_to_send(self._air)
+        if key:
+            tally.frames += 1
+            tally.bytes += frame.size_bytes
+            power_mw = self._tx_power_mw[node]
+            counters.energy_mw_ticks += (end - now) * (
+                power_mw * 10 ** (-cut_db / 10) if cut_db else power_mw
+            )
+            if self.trace:
+                self.trace(now, node, tally.prefix + "send", self._details(node, frame))
         return key
 
-    def finish(self, key: int) -> Heard:
-        """End a frame, and decide who has decoded it."""
-        signal = self._on_air.pop(key)
-        if key < 0:
-            self._unlisted.remove(key)
-        heard: Heard = []
-        if not signal.margins_db:
-            return heard
-        start, now, tally = signal.start, signal.end, signal.tally
-        sending: Container[int] = ()
-        drowned: Container[int] = ()
-        if self._settings.collisions and (others := self._recent.overlapping(signal)):
-            sending = {other.sender for other in others}
-            drowned = self._interference.drowned(signal, others)
-        listening_since, loss = self._listening_since, self._settings.frame_loss
-        noise_margin_db, sensitivity_dbm = self._noise_margin_db, self.sensitivity_dbm
-        for receiver, margin_db in signal.margins_db.items():
-            if listening_since[receiver] > start:
-                cause = "off" if listening_since[receiver] == math.inf else "steering"
-            elif receiver in sending:
-                cause = "half_duplex"
-            elif margin_db < noise_margin_db[receiver]:
-                cause = "noise"
-            elif receiver in drowned:
-                cause = "collision"
-            elif loss and self._random.random() < loss:
-                cause = "random"
+    def finish(self, key: int, frame: Outgoing) -> int:
+        """End a frame, and count the nodes to `deliver` it to. For a unicast, that says if it arrived."""
+        port, answered = frame.port, False
+        tally = port.counters.acks if frame.ack else port.counters
+        discovers = tally is self.counters
+        while (
+            count := self._finish(self._air, key, tally.outcomes, port.listening, discovers, answered)
+        ) < 0:
+            if count == CRAMPED:
+                self._make_room_to_receive()
             else:
-                heard.append((receiver, sensitivity_dbm[receiver] + margin_db))
-                continue
-            self._lose(tally, now, receiver, signal.sender, cause)
-        tally.received += len(heard)
-        return heard
+                answer(self._air, self._snapshot)
+                answered = True
+        if self.trace:
+            self._trace_losses(self.trace, tally)
+        return count
 
-    def deliver(self, node: int, frame: Outgoing, heard: Heard, now: int) -> None:
-        """Hand `node`'s frame to those that decoded it. An acknowledgement or a duplicate is only traced."""
-        payload, size_bytes, port, trace = frame.payload, frame.size_bytes, frame.port, self.trace
-        listeners, first_heard, fresh = (
-            port.listeners,
-            port.first_heard[node],
-            not (frame.ack or frame.delivered),
-        )
-        for receiver, power_dbm in heard:
+    def cut_short(self, key: int, frame: Outgoing, now: int) -> None:
+        """End a frame whose sender has failed."""
+        air = self._air
+        live = air.signals[air.common[0]["ended"] : air.common[0]["signals"]]
+        signal = live[np.flatnonzero(live["key"] == key)[0]]
+        signal["end"] = now
+        outcomes = air.arrivals["outcome"][signal["first"] : signal["last"]]
+        outcomes[outcomes == RECEIVED] = OFF
+        self.finish(key, frame)
+
+    def deliver(self, node: int, frame: Outgoing, count: int, now: int) -> None:
+        """Hand over the frame just finished. An acknowledgement or a duplicate is only traced."""
+        payload, size_bytes, trace = frame.payload, frame.size_bytes, self.trace
+        listeners, fresh = frame.port.listeners, not (frame.ack or frame.delivered)
+        receivers, powers_dbm = self._receivers, self._powers_dbm
+        for index in range(count):
+            receiver = receivers[index]
             if trace:
-                event = port.counters.prefix + ("ack_receive" if frame.ack else "receive")
-                trace(now, receiver, event, {"sender": node, "power_dbm": power_dbm})
+                event = frame.port.counters.prefix + ("ack_receive" if frame.ack else "receive")
+                trace(now, receiver, event, {"sender": node, "power_dbm": powers_dbm[index]})
             if fresh:
-                if receiver not in first_heard:
-                    first_heard[receiver] = now
+                received = _new_tuple(Frame, (node, payload, powers_dbm[index], size_bytes))
                 try:
                     for listener in listeners[receiver]:
-                        listener(_new_tuple(Frame, (node, payload, power_dbm, size_bytes)))
+                        listener(received)
                 except FAULTS as error:
                     raise self._blame[receiver](error) from error
+
+    def first_heard(self) -> tuple[Ints, Ints]:
+        """The pairs that have had a frame of the beam protocol, as sender × nodes + receiver, and when."""
+        rows = self._heard_rows()
+        return rows["pair"], rows["tick"]
+
+    def _heard_rows(self) -> Record:
+        heard = self._air.heard
+        rows = np.concatenate((self._heard_before, heard[heard["pair"] != 0]))
+        return rows[np.unique(rows["pair"], return_index=True)[1]]
+
+    def _make_room_to_receive(self) -> None:
+        air, nodes = self._air, len(self.beams_deg)
+        common = air.common[0]
+        if 2 * (common["pairs_heard"] + nodes) > len(air.heard):
+            self._heard_before, common["pairs_heard"] = self._heard_rows(), 0
+            air = air._replace(heard=np.zeros(max(4 * len(air.heard), 16 << nodes.bit_length()), HEARD))
+        if common["frame_loss"] and common["drawn"] + nodes > len(air.draws):
+            fresh = [self._random.random() for _ in range(1024 + nodes)]
+            air = air._replace(draws=np.append(air.draws[common["drawn"] :], fresh))
+            common["drawn"] = 0
+        if common["terms"] > len(air.terms):
+            air = air._replace(terms=np.zeros(256 + 2 * common["terms"], TERM))
+        self._air = air
+
+    def _place(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot = replace(snapshot, off=frozenset()) if snapshot.off else snapshot
+        air = self._air
+        air.nodes["x_m"], air.nodes["y_m"] = snapshot.positions_m.T
+        if snapshot.heights_m is not None:
+            air.nodes["z_m"] = snapshot.heights_m
+        links = links_of(snapshot, air.nodes, self._settings.most_fading_db)
+        self._air = air._replace(links=links, losses=listed_losses(air.common[0], snapshot))
+        if self._own:
+            self._own_gains = OwnGains(snapshot, self._air)
+
+    def _set_quasi_omni(self, node: int, on: bool) -> None:
+        (self.quasi_omni.add if on else self.quasi_omni.discard)(node)
+        self._air.nodes["quasi_omni"][node], self._turned[node] = on, next(self._changes)
 
     def _details(self, node: int, frame: Outgoing) -> dict[str, Any]:
         details: dict[str, Any] = {"bytes": frame.size_bytes, "beam_deg": self.beams_deg[node]}
@@ -233,13 +244,33 @@ class Medium:
             details["omni"] = True
         return details
 
-    def _lose(self, tally: Tally, now: int, receiver: int, sender: int, cause: str) -> None:
-        tally.losses[cause] += 1
-        if self.trace:
-            self.trace(now, receiver, tally.prefix + "loss", {"sender": sender, "cause": cause})
+    def _trace_losses(self, trace: Tracer, tally: Tally) -> None:
+        """Those of the frame that has just ended."""
+        air = self._air
+        signal = air.signals[air.common[0]["ended"] - 1]
+        now, sender = int(signal["end"]), int(signal["sender"])
+        for *_, receiver, outcome in air.arrivals[signal["first"] : signal["last"]].tolist():
+            if outcome != RECEIVED:
+                trace(now, receiver, tally.prefix + "loss", {"sender": sender, "cause": LOSSES[outcome]})
 
 
-def _fade(margins_db: dict[int, float], fades_db: Fades) -> tuple[dict[int, float], list[int]]:
-    """The margins of the nodes that still hear a frame, and the linked nodes that no longer do."""
-    heard = {node: faded for node, margin in margins_db.items() if (faded := margin + fades_db[node]) >= 0}
-    return heard, [node for node, margin in margins_db.items() if margin >= 0 and node not in heard]
+def _new_air(snapshot: Snapshot, beams_deg: list[float], settings: EngineSettings, random: Random) -> Air:
+    radios = snapshot.radios
+    numbers, places = encode(radios.patterns)
+    air = empty_air(len(snapshot))._replace(numbers=numbers)
+    nodes, common = air.nodes, air.common[0]
+    for name in "heading_deg", "tilt_deg", "tx_power_dbm", "sensitivity_dbm", "peak_dbi":
+        nodes[name] = getattr(radios, name)
+    nodes["pattern"], nodes["beam_deg"], nodes["listening_since"] = places[radios.kind], beams_deg, NEVER
+    for name in "noise_dbm", "sinr_db", "frame_loss", "most_fading_db", "collisions":
+        common[name] = getattr(settings, name)
+    common["cutoff_dbm"] = settings.noise_dbm - settings.interference_cutoff_db
+    common["sense_delay"] = max(ticks(settings.sense_delay_s), 1)
+    if settings.fading != "none":
+        common["fading_shape"] = 1 if settings.fading == "rayleigh" else settings.nakagami_shape
+        common["seed"] = random.getrandbits(63)
+    common["most_dbi"] = max(radios.peak_dbi.max(), 0.0) + PEAK_ROUNDING_DB
+    common["flat"] = snapshot.heights_m is None
+    common["directional"] = any(type(pattern) is not Omni for pattern in radios.patterns)
+    describe_channel(common, snapshot)
+    return air

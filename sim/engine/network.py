@@ -20,7 +20,6 @@ from sim.engine.clock import Clock
 from sim.engine.discovery import discovery
 from sim.engine.faults import FAULTS, Stalled, describe, watchdog
 from sim.engine.frames import Frame
-from sim.engine.medium import Medium
 from sim.engine.protocol import Protocol, check_protocol, make_params
 from sim.engine.radio import Radio, Steps
 from sim.engine.records import Records
@@ -48,6 +47,8 @@ class Network:
         time_unit_s: float = 1.0,
         trace: Callable[[dict[str, Any]], object] | None = None,
     ) -> None:
+        from sim.engine.medium import Medium  # with Numba, which is slow to import
+
         check_protocol(protocol)
         if not 0 < time_unit_s < math.inf:
             raise InputError(f"time_unit_s must be positive, not {time_unit_s}")
@@ -137,7 +138,7 @@ class Network:
 
         It has their `share`, and `time_50_s`, `time_90_s` and `time_99_s`, which are None until reached.
         """
-        return discovery(self.snapshot(), self._medium.port.first_heard)
+        return discovery(self.snapshot(), *self._medium.first_heard())
 
     def metrics(self) -> dict[str, dict[str, float]]:
         """For each name given to `Radio.record`, the `mean`, `min` and `max` of the nodes' last values."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from sim.engine.counters import Counters, Tally
 
 if TYPE_CHECKING:
@@ -18,5 +20,8 @@ class Port:
         self.counters = Counters(prefix, acks=Tally(prefix + "ack_"))
         #: What to call with each frame that a node receives.
         self.listeners: list[tuple[Listener, ...]] = [()] * nodes
-        #: `first_heard[sender][receiver]` is the tick of the first frame that was delivered.
-        self.first_heard: list[dict[int, int]] = [{} for _ in range(nodes)]
+        #: Which nodes have any, for machine code.
+        self.listening = np.zeros(nodes, dtype=np.bool_)
+
+    def set_listeners(self, node: int, listeners: tuple[Listener, ...]) -> None:
+        self.listeners[node], self.listening[node] = listeners, bool(listeners)

@@ -5,7 +5,9 @@ from typing import Literal
 from pydantic import Field
 
 from scenarios.validation import Validated
-from sim.engine.signals import FADING_CLIP_DB
+
+#: Fading never adds more than this, so that a frame has a finite reach. Rayleigh passes it once in 22,000.
+FADING_CLIP_DB = 10.0
 
 
 class EngineSettings(Validated):

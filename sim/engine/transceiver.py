@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from random import Random
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simpy import Event
 
 from sim.engine.angles import OwnAngles
 from sim.engine.frames import Outgoing, freeze
-from sim.engine.medium import Heard, Medium
 from sim.engine.ports import Listener, Port
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, Timeline, ticks
+
+if TYPE_CHECKING:
+    from sim.engine.medium import Medium
 
 QUEUE_LENGTH = 1024
 MAX_BACKOFFS = 8
@@ -50,7 +52,7 @@ class Transceiver:
         self,
         node: int,
         angles: OwnAngles,
-        medium: Medium,
+        medium: "Medium",
         peers: Mapping[int, "Transceiver"],
         timeline: Timeline,
         settings: EngineSettings,
@@ -74,16 +76,19 @@ class Transceiver:
         #: The first is under way.
         self._jobs: deque[tuple[_Done, _Job]] = deque()
         self._backoffs = 0
+        #: The key of the first job while it is on the air, and else 0; and the acknowledgements on the air.
+        self._key = 0
+        self._acks: dict[int, Outgoing] = {}
         #: The ticks at which the node's last frame, and its last acknowledgement, leave the air.
         self._frame_end = self._ack_end = 0
 
     def listen(self, listener: Listener, port: Port) -> None:
         if self.on:
-            port.listeners[self.node] += (listener,)
+            port.set_listeners(self.node, (*port.listeners[self.node], listener))
 
     def unlisten(self, listener: Listener, port: Port) -> None:
-        listeners = port.listeners
-        listeners[self.node] = tuple(other for other in listeners[self.node] if other is not listener)
+        others = [other for other in port.listeners[self.node] if other is not listener]
+        port.set_listeners(self.node, tuple(others))
 
     def is_other(self, node: Any) -> bool:
         """Whether `node` is the id of another node."""
@@ -121,7 +126,12 @@ class Transceiver:
 
     def stop(self) -> None:
         self.on = False
-        self._medium.detach(self.node, self._timeline.now())
+        medium, now = self._medium, self._timeline.now()
+        medium.detach(self.node)
+        if self._key:
+            medium.cut_short(self._key, self._jobs[0][1], now)  # type: ignore[arg-type]
+        for key, ack in self._acks.items():
+            medium.cut_short(key, ack, now)
         while self._jobs:
             self._jobs.popleft()[0].succeed(False)
 
@@ -148,19 +158,18 @@ class Transceiver:
                     timeline.after(self._steering).callbacks.append(self._end_turn)
                     return
                 self._complete(True)
-            elif not (self._settings.carrier_sense and medium.busy(node, now)):
-                airtime = round(job.size_bytes * self._ticks_per_byte) or 1
-                self._frame_end = now + airtime
-                self._key = medium.start(node, job, now, now + airtime)
+                continue
+            airtime = round(job.size_bytes * self._ticks_per_byte) or 1
+            if key := medium.start(node, job, now, now + airtime):
+                self._frame_end, self._key = now + airtime, key
                 timeline.after(airtime).callbacks.append(self._end_frame)
                 return
-            elif self._backoffs < MAX_BACKOFFS:
+            if self._backoffs < MAX_BACKOFFS:
                 self._back_off(self._backoffs)
                 self._backoffs += 1
                 return
-            else:
-                self._drop(job, "channel_busy")
-                self._complete(False)
+            self._drop(job, "channel_busy")
+            self._complete(False)
 
     def _start_turn(self, job: _QuasiOmni | float, now: int) -> bool:
         """Change the pattern, unless it is already as asked."""
@@ -187,20 +196,21 @@ class Transceiver:
         if not self.on:
             return
         frame: Outgoing = self._jobs[0][1]  # type: ignore[assignment]
-        heard = self._medium.finish(self._key)
+        key, self._key = self._key, 0
+        heard = self._medium.finish(key, frame)
         if frame.to is not None:
-            self._await_ack(frame, heard)
+            self._await_ack(frame, frame.to, heard)
             return
         if heard:
             self._medium.deliver(self.node, frame, heard, self._frame_end)
         self._next(True)
 
-    def _await_ack(self, frame: Outgoing, heard: Heard) -> None:
+    def _await_ack(self, frame: Outgoing, to: int, heard: int) -> None:
         unicast = frame.port.counters.unicast
         unicast["retries"] += frame.tries > 0
         frame.tries += 1
         if heard:  # the acknowledgement goes before anything that the addressee's protocol then asks for
-            self._peers[heard[0][0]]._acknowledge(self.node, frame)
+            self._peers[to]._acknowledge(self.node, frame)
         self._timeline.after(self._ack_airtime).callbacks.append(partial(self._end_try, frame))
         if heard:
             unicast["duplicates" if frame.delivered else "delivered"] += 1
@@ -222,9 +232,10 @@ class Transceiver:
         self._ack_end = now + self._ack_airtime
         ack = Outgoing(None, self._settings.header_bytes, sender, 0.0, False, frame.port, ack=True)
         key = self._medium.start(self.node, ack, now, self._ack_end)
+        self._acks[key] = ack
 
         def end(_: Event) -> None:
-            if self.on and (heard := self._medium.finish(key)):
+            if self.on and (heard := self._medium.finish(key, self._acks.pop(key))):
                 frame.acknowledged = True
                 self._medium.deliver(self.node, ack, heard, self._timeline.now())
 

@@ -66,7 +66,7 @@ class TrafficNetwork(Network):
         packets, control = self._packets.counters, self._control.counters
         return self._ledger.summary(queued, self._traffic.packet_bytes, duration_s) | {
             "frames_sent": packets.frames,
-            "losses": dict(packets.losses),
+            "losses": packets.losses,
             "routing_frames": control.frames,
             "routing_bytes": control.bytes,
             "tx_energy_j": packets.energy_j + control.energy_j,

@@ -24,7 +24,7 @@ from beamforming import (
     Tabulated,
 )
 from sim import EngineSettings, Network, Protocol
-from sim.engine import interference
+from sim.engine.air import interference
 from tests.sim.engine.all_pairs import deliveries
 from tests.sim.support import scenario_of
 
@@ -208,7 +208,7 @@ def test_any_mixed_network_delivers_what_all_pairs_would(seed, features, side_m,
 
 
 def test_a_network_too_large_to_keep_its_paths_gets_the_same_frames(monkeypatch):
-    monkeypatch.setattr(interference, "_MOST_NODES_KEPT", 0)
+    monkeypatch.setattr(interference, "_MOST_NODES_LISTED", 0)
     assert check(layout(3, 250, FEATURES[:5]), Versatile, carrier_sense=False)["losses"]["collision"] > 10
 
 

@@ -5,6 +5,7 @@ some costs half a second, so import it only where the work is at hand.
 """
 
 import functools
+import gc
 import hashlib
 import signal
 import sys
@@ -79,8 +80,11 @@ def _machine_code(function: Any, arguments: tuple[Any, ...]) -> Any:
     # The cache goes by this name. By itself it would not notice a change to the file of an inner function.
     source = b"".join(Path(file).read_bytes() for file in sorted(_files(function, set())))
     function.__qualname__ = f"{function.__name__}_{hashlib.sha256(source).hexdigest()[:12]}"
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     with ExitStack() as stack:
+        if gc.isenabled():  # collecting would take a tenth of the time
+            gc.disable()
+            stack.callback(gc.enable)
         with suppress(RuntimeError, OSError):  # with no folder to cache in, each process compiles
             dispatcher.enable_caching()
             stack.enter_context(FileLock(Path(dispatcher.stats.cache_path, f"{function.__name__}.lock")))

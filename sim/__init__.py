@@ -3,6 +3,7 @@
 from sim.comparison import compare
 from sim.engine.faults import ProtocolError
 from sim.engine.frames import Frame
+from sim.engine.inbox import Batch, Inbox
 from sim.engine.network import Network
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio
@@ -24,9 +25,11 @@ from sim.traffic.routing import Packet, Routing
 
 __all__ = [
     "Agent",
+    "Batch",
     "Bridge",
     "EngineSettings",
     "Frame",
+    "Inbox",
     "LinkState",
     "Mndb",
     "NeighbourTable",

@@ -31,9 +31,11 @@ class OwnAngles(NamedTuple):
             known = replace(mount, heading_deg=0.0) if mount.tilt_deg else mount.pattern
         return OwnAngles(antenna, known, mount.heading_deg + turn_deg)
 
+    @property
+    def are_true(self) -> bool:
+        return self.known is self.installed and not self.zero_deg
+
     def true_deg(self, own_deg: float) -> float:
-        if self.known is self.installed and not self.zero_deg:
-            return own_deg
         return self.installed.nearest_beam_deg(own_deg + self.zero_deg)
 
     def own_deg(self, true_deg: float) -> float:

@@ -1,14 +1,14 @@
 """What travels between nodes: immutable payloads whose size follows from their content."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sim.engine.ports import Port
+if TYPE_CHECKING:
+    from sim.engine.ports import Port
 
 #: Named tuples that `freeze` made, by their ids, with their sizes. Holding each one keeps its id its own.
 Known = dict[int, tuple[Any, int]]
@@ -25,21 +25,29 @@ class Frame(NamedTuple):
     size_bytes: int
 
 
-@dataclass(slots=True)
 class Outgoing:
     """A frame as its sender holds it: for `to` or for all, `cut_db` below full power, at 0 dBi if `omni`."""
 
-    payload: Any
-    size_bytes: int
-    to: int | None
-    cut_db: float
-    omni: bool
-    port: Port
-    ack: bool = False
-    #: How a unicast has fared so far.
-    tries: int = 0
-    delivered: bool = False
-    acknowledged: bool = False
+    __slots__ = (
+        "ack",
+        "acknowledged",
+        "cut_db",
+        "delivered",
+        "omni",
+        "payload",
+        "port",
+        "size_bytes",
+        "to",
+        "tries",
+    )
+
+    def __init__(self, payload: Any, size_bytes: int, port: "Port", to: int | None = None) -> None:
+        self.payload, self.size_bytes, self.port = payload, size_bytes, port
+        self.to, self.cut_db = to, 0.0
+        self.omni = self.ack = False
+        #: How a unicast has fared so far.
+        self.tries = 0
+        self.delivered = self.acknowledged = False
 
 
 def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
@@ -50,31 +58,23 @@ def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
     named tuple takes its fields plus 1 byte for its type. `known` spares the work on parts that are passed
     on from frame to frame.
     """
+    kind = type(payload)
+    if isinstance(payload, tuple):
+        items, size = payload, 1 if len(payload) < 128 else _integer_bytes(len(payload))
+        for item in payload:  # most tuples hold only what cannot change, and need no copy
+            if item is None:
+                continue
+            if type(item) is not int:
+                items, size = _freeze_items(payload, known)
+                break
+            size += 1 if 0 <= item < 128 else (item.bit_length() + (item < 0) + 6) // 7
+        if kind is tuple or (hasattr(kind, "_fields") and not hasattr(payload, "__dict__")):
+            return payload if items is payload else tuple.__new__(kind, items), size
+        return tuple(items), size
     if payload is None:
         return None, 0
-    kind = type(payload)
     if kind is int:
         return payload, _integer_bytes(payload)
-    if isinstance(payload, (tuple, list, set, frozenset)):
-        items = []
-        size = _integer_bytes(len(payload))
-        for item in payload:
-            if type(item) is int and 0 <= item < 128:
-                size += 1
-            elif known and id(item) in known:
-                size += known[id(item)][1]
-            elif item is not None:
-                item, item_size = freeze(item, known)
-                size += item_size
-                if item_size > 8 and known is not None and hasattr(item, "_fields"):
-                    if len(known) >= _MOST_KNOWN:
-                        known.clear()
-                    known[id(item)] = item, item_size
-            items.append(item)
-        if isinstance(payload, (set, frozenset)):
-            return frozenset(items), size
-        named = hasattr(kind, "_fields") and not hasattr(payload, "__dict__")
-        return tuple.__new__(kind if named else tuple, items), size
     if kind is bool:
         return payload, 1
     if kind is float:
@@ -82,6 +82,11 @@ def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
     if kind is str or kind is bytes:
         length = len(payload.encode() if kind is str else payload)
         return payload, _integer_bytes(length) + length
+    if isinstance(payload, list):
+        return freeze(tuple(payload), known)
+    if isinstance(payload, (set, frozenset)):
+        items, size = freeze(tuple(payload), known)
+        return frozenset(items), size
     if isinstance(payload, Mapping):
         keys, keys_size = freeze(tuple(payload))
         values, values_size = freeze(tuple(payload.values()))
@@ -95,6 +100,24 @@ def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
         f"a frame cannot carry a {kind.__name__}; use numbers, text, bytes, "
         "and tuples, named tuples, lists, sets or dicts of them"
     )
+
+
+def _freeze_items(payload: tuple[Any, ...], known: Known | None) -> tuple[tuple[Any, ...], int]:
+    items, size = [], _integer_bytes(len(payload))
+    for item in payload:
+        if type(item) is bool or (type(item) is int and 0 <= item < 128):
+            size += 1
+        elif known and id(item) in known:
+            size += known[id(item)][1]
+        elif item is not None:
+            item, item_size = freeze(item, known)
+            size += item_size
+            if item_size > 8 and known is not None and hasattr(item, "_fields"):
+                if len(known) >= _MOST_KNOWN:
+                    known.clear()
+                known[id(item)] = item, item_size
+        items.append(item)
+    return tuple(items), size
 
 
 def _integer_bytes(value: int) -> int:

@@ -8,26 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from beamforming import Omni, Snapshot
-from beamforming.antennas.base import PEAK_ROUNDING_DB
+from beamforming import Snapshot
 from beamforming.arrays import Ints
 from beamforming.compiled import unchecked
 from beamforming.machine import OWN, encode
-from sim.engine.air import receiving, sending
-from sim.engine.air.interference import answer, describe_channel, listed_losses
+from sim.engine.air import receiving, room, sending
+from sim.engine.air.bounds import listed_losses, set_bounds
+from sim.engine.air.interference import answer
 from sim.engine.air.links import OwnGains, links_of
-from sim.engine.air.state import (
-    CRAMPED,
-    HEARD,
-    NEVER,
-    OFF,
-    RECEIVED,
-    TERM,
-    Air,
-    Record,
-    empty_air,
-    with_room_to_send,
-)
+from sim.engine.air.state import COMMON, CRAMPED, NEVER, NODE, OFF, RECEIVED, Air
 from sim.engine.counters import LOSSES, Tally
 from sim.engine.faults import FAULTS
 from sim.engine.frames import Frame, Known, Outgoing
@@ -59,13 +48,12 @@ class Medium:
     ) -> None:
         check_memory(snapshot, settings.most_fading_db)
         self.beams_deg = beams_deg
-        #: The nodes that listen at 0 dBi.
-        self.quasi_omni: set[int] = set()
         #: The beam protocol's port. Its counters also have every turn.
         self.port = Port(len(snapshot))
         self.counters = self.port.counters
         self._ports = [self.port]
         self.trace = trace
+        self.header_bytes = settings.header_bytes
         self.frozen: Known = {}
         self.tx_power_dbm: list[float] = snapshot.radios.tx_power_dbm.tolist()
         self.sensitivity_dbm: list[float] = snapshot.radios.sensitivity_dbm.tolist()
@@ -75,21 +63,20 @@ class Medium:
         #: What turns an error in one of a node's listeners into the one to raise.
         self._blame: dict[int, Callable[[BaseException], Exception]] = {}
         self._changes = itertools.count(1)
-        #: The rows of the smaller tables of pairs heard that came before the present one.
-        self._heard_before = np.zeros(0, HEARD)
 
         self._air = air = _new_air(snapshot, beams_deg, settings, random)
         air.common["tracing"] = trace is not None
         self._own = frozenset(np.flatnonzero(air.nodes["pattern"] == OWN).tolist())
         # Python reads and writes single numbers sooner through these than through NumPy.
-        self._beams_deg, self._listening_since, self._turned = (
-            air.nodes[name].data for name in ("beam_deg", "listening_since", "turned")
+        self._beams_deg, self._listening_since, self._turned, self._quasi_omni = (
+            air.nodes[name].data for name in ("beam_deg", "listening_since", "turned", "quasi_omni")
         )
         self._receivers, self._powers_dbm = air.receivers.data, air.powers_dbm.data
         self._place(snapshot)
-        outcomes, listening = self.counters.outcomes, self.port.listening
+        outcomes, post = self.counters.outcomes, self.port.post
         self._start = unchecked(sending.start, air, outcomes, 0, 0, False, 0.0, 0, 0, False)
-        self._finish = unchecked(receiving.finish, air, 0, outcomes, listening, False, False)
+        ears = self.port.listening, post.boxes, post.counts
+        self._finish = unchecked(receiving.finish, air, 0, outcomes, *ears, 0, 0, False, False)
 
     def open_port(self, prefix: str) -> Port:
         self._ports.append(Port(len(self.beams_deg), prefix))
@@ -97,7 +84,8 @@ class Medium:
 
     def move(self, snapshot: Snapshot) -> None:
         """Take new positions. Frames on the air keep the powers that they started with."""
-        self._air.common["moved"] = next(self._changes)
+        common = self._air.common[0]
+        common["moved"], common["key_at_move"] = next(self._changes), common["key"]
         self._place(snapshot)
 
     def attach(self, node: int, blame: Callable[[BaseException], Exception], now: int) -> None:
@@ -107,10 +95,8 @@ class Medium:
     def detach(self, node: int) -> None:
         """Take a node off the air. Its transceiver must `cut_short` any frame that it is sending."""
         for port in self._ports:
-            port.set_listeners(node, ())
-        self._listening_since[node] = NEVER
-        if node in self.quasi_omni:
-            self._set_quasi_omni(node, False)
+            port.leave(node)
+        self._listening_since[node], self._quasi_omni[node] = NEVER, False
 
     def turn(self, node: int, beam_deg: float, now: int, done: int) -> None:
         self.beams_deg[node] = self._beams_deg[node] = beam_deg
@@ -123,11 +109,18 @@ class Medium:
         if self.trace:
             self.trace(now, node, "turn", {"beam_deg": beam_deg})
 
-    def switch_quasi_omni(self, node: int, on: bool, now: int, done: int) -> None:
-        self._set_quasi_omni(node, on)
-        self._listening_since[node] = done
+    def switch_quasi_omni(self, node: int, on: bool, now: int, done: int) -> bool:
+        """Listen at 0 dBi or on the beam. Returns whether that is a change."""
+        if self._quasi_omni[node] == on:
+            return False
+        self._quasi_omni[node], self._listening_since[node], self._turned[node] = (
+            on,
+            done,
+            next(self._changes),
+        )
         if self.trace:
             self.trace(now, node, "quasi_omni", {"on": on})
+        return True
 
     def start(self, node: int, frame: Outgoing, now: int, end: int) -> int:
         """Put a frame on the air, and return the key to `finish` it with; or 0 if the channel is busy."""
@@ -138,7 +131,7 @@ class Medium:
         while (
             key := self._start(self._air, tally.outcomes, node, to, frame.omni, cut_db, now, end, sense)
         ) < 0:
-            self._air = with_room_to_send(self._air)
+            self._air = room.with_room_to_send(self._air)
         if key:
             tally.frames += 1
             tally.bytes += frame.size_bytes
@@ -153,13 +146,27 @@ class Medium:
     def finish(self, key: int, frame: Outgoing) -> int:
         """End a frame, and count the nodes to `deliver` it to. For a unicast, that says if it arrived."""
         port, answered = frame.port, False
-        tally = port.counters.acks if frame.ack else port.counters
-        discovers = tally is self.counters
+        post, tally = port.post, port.counters.acks if frame.ack else port.counters
+        if frame.ack or frame.delivered or not post.inboxes:
+            payload = receiving.UNCOLLECTED
+        else:
+            payload = 0 if frame.payload is None else post.keep(frame.payload)
         while (
-            count := self._finish(self._air, key, tally.outcomes, port.listening, discovers, answered)
+            count := self._finish(
+                self._air,
+                key,
+                tally.outcomes,
+                port.listening,
+                post.boxes,
+                post.counts,
+                payload,
+                frame.size_bytes,
+                tally is self.counters,
+                answered,
+            )
         ) < 0:
             if count == CRAMPED:
-                self._make_room_to_receive()
+                self._air = room.with_room_to_receive(self._air, self._random)
             else:
                 answer(self._air, self._snapshot)
                 answered = True
@@ -184,6 +191,9 @@ class Medium:
         receivers, powers_dbm = self._receivers, self._powers_dbm
         for index in range(count):
             receiver = receivers[index]
+            if receiver < 0:
+                frame.port.post.empty(~receiver)
+                continue
             if trace:
                 event = frame.port.counters.prefix + ("ack_receive" if frame.ack else "receive")
                 trace(now, receiver, event, {"sender": node, "power_dbm": powers_dbm[index]})
@@ -197,27 +207,8 @@ class Medium:
 
     def first_heard(self) -> tuple[Ints, Ints]:
         """The pairs that have had a frame of the beam protocol, as sender × nodes + receiver, and when."""
-        rows = self._heard_rows()
+        rows = room.first_heard(self._air)
         return rows["pair"], rows["tick"]
-
-    def _heard_rows(self) -> Record:
-        heard = self._air.heard
-        rows = np.concatenate((self._heard_before, heard[heard["pair"] != 0]))
-        return rows[np.unique(rows["pair"], return_index=True)[1]]
-
-    def _make_room_to_receive(self) -> None:
-        air, nodes = self._air, len(self.beams_deg)
-        common = air.common[0]
-        if 2 * (common["pairs_heard"] + nodes) > len(air.heard):
-            self._heard_before, common["pairs_heard"] = self._heard_rows(), 0
-            air = air._replace(heard=np.zeros(max(4 * len(air.heard), 16 << nodes.bit_length()), HEARD))
-        if common["frame_loss"] and common["drawn"] + nodes > len(air.draws):
-            fresh = [self._random.random() for _ in range(1024 + nodes)]
-            air = air._replace(draws=np.append(air.draws[common["drawn"] :], fresh))
-            common["drawn"] = 0
-        if common["terms"] > len(air.terms):
-            air = air._replace(terms=np.zeros(256 + 2 * common["terms"], TERM))
-        self._air = air
 
     def _place(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot = replace(snapshot, off=frozenset()) if snapshot.off else snapshot
@@ -229,10 +220,6 @@ class Medium:
         self._air = air._replace(links=links, losses=listed_losses(air.common[0], snapshot))
         if self._own:
             self._own_gains = OwnGains(snapshot, self._air)
-
-    def _set_quasi_omni(self, node: int, on: bool) -> None:
-        (self.quasi_omni.add if on else self.quasi_omni.discard)(node)
-        self._air.nodes["quasi_omni"][node], self._turned[node] = on, next(self._changes)
 
     def _details(self, node: int, frame: Outgoing) -> dict[str, Any]:
         details: dict[str, Any] = {"bytes": frame.size_bytes, "beam_deg": self.beams_deg[node]}
@@ -249,7 +236,7 @@ class Medium:
         air = self._air
         signal = air.signals[air.common[0]["ended"] - 1]
         now, sender = int(signal["end"]), int(signal["sender"])
-        for *_, receiver, outcome in air.arrivals[signal["first"] : signal["last"]].tolist():
+        for _, _, receiver, outcome in air.arrivals[signal["first"] : signal["last"]].tolist():
             if outcome != RECEIVED:
                 trace(now, receiver, tally.prefix + "loss", {"sender": sender, "cause": LOSSES[outcome]})
 
@@ -257,20 +244,17 @@ class Medium:
 def _new_air(snapshot: Snapshot, beams_deg: list[float], settings: EngineSettings, random: Random) -> Air:
     radios = snapshot.radios
     numbers, places = encode(radios.patterns)
-    air = empty_air(len(snapshot))._replace(numbers=numbers)
-    nodes, common = air.nodes, air.common[0]
+    nodes, commons = np.zeros(len(snapshot), NODE), np.zeros(1, COMMON)
     for name in "heading_deg", "tilt_deg", "tx_power_dbm", "sensitivity_dbm", "peak_dbi":
         nodes[name] = getattr(radios, name)
     nodes["pattern"], nodes["beam_deg"], nodes["listening_since"] = places[radios.kind], beams_deg, NEVER
+    common = commons[0]
     for name in "noise_dbm", "sinr_db", "frame_loss", "most_fading_db", "collisions":
         common[name] = getattr(settings, name)
     common["cutoff_dbm"] = settings.noise_dbm - settings.interference_cutoff_db
     common["sense_delay"] = max(ticks(settings.sense_delay_s), 1)
     if settings.fading != "none":
         common["fading_shape"] = 1 if settings.fading == "rayleigh" else settings.nakagami_shape
-        common["seed"] = random.getrandbits(63)
-    common["most_dbi"] = max(radios.peak_dbi.max(), 0.0) + PEAK_ROUNDING_DB
-    common["flat"] = snapshot.heights_m is None
-    common["directional"] = any(type(pattern) is not Omni for pattern in radios.patterns)
-    describe_channel(common, snapshot)
-    return air
+        common["fading_seed"] = random.getrandbits(63)
+    set_bounds(common, snapshot)
+    return Air(commons, nodes, numbers, np.zeros(2 * len(nodes), np.int64), np.zeros(2 * len(nodes)))

@@ -1,9 +1,11 @@
 """A scenario brought to life: one protocol on every node."""
 
+import gc
 import inspect
 import math
 from collections import Counter, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -26,6 +28,9 @@ from sim.engine.records import Records
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, ScaledTimeline, Timeline, ticks
 from sim.engine.transceiver import Transceiver
+
+#: About the most objects that the events of one node hold at a time.
+_OBJECTS_PER_NODE = 20
 
 
 class Network:
@@ -114,7 +119,10 @@ class Network:
         if delay <= 0:
             return
         try:
-            with watchdog(self._timeline.now, self._settings.stall_limit_s):
+            with (
+                watchdog(self._timeline.now, self._settings.stall_limit_s),
+                _rare_collections(len(self._placed)),
+            ):
                 self._timeline.run(delay)
         except Stalled as stalled:
             raise describe(stalled, f"at {self.now_s:.6f} s") from None
@@ -255,6 +263,17 @@ class Network:
         if node not in range(len(self.scenario.ids)):
             raise InputError(f"no node {node!r}: nodes are indices from 0 to {len(self.scenario.ids) - 1}")
         return node
+
+
+@contextmanager
+def _rare_collections(nodes: int) -> Iterator[None]:
+    """Keep Python from looking for garbage among the events of nodes that merely act at the same time."""
+    young, *older = gc.get_threshold()
+    gc.set_threshold(young and max(young, _OBJECTS_PER_NODE * nodes), *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, *older)
 
 
 def _antenna_models(snapshot: Snapshot) -> list[Antenna]:

@@ -1,16 +1,14 @@
 """Users of the medium that share the air and each node's queue, but never see each other's frames."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sim.engine.counters import Counters, Tally
+from sim.engine.frames import Frame
+from sim.engine.inbox import Post
 
-if TYPE_CHECKING:
-    from sim.engine.frames import Frame
-
-Listener = Callable[["Frame"], object]
+Listener = Callable[[Frame], object]
 
 
 class Port:
@@ -22,6 +20,19 @@ class Port:
         self.listeners: list[tuple[Listener, ...]] = [()] * nodes
         #: Which nodes have any, for machine code.
         self.listening = np.zeros(nodes, dtype=np.bool_)
+        self.post = Post(nodes)
 
-    def set_listeners(self, node: int, listeners: tuple[Listener, ...]) -> None:
-        self.listeners[node], self.listening[node] = listeners, bool(listeners)
+    def listen(self, node: int, listener: Listener) -> None:
+        self.listeners[node] += (listener,)
+        self.listening[node] = True
+
+    def unlisten(self, node: int, listener: Listener) -> None:
+        self.listeners[node] = others = tuple(
+            other for other in self.listeners[node] if other is not listener
+        )
+        self.listening[node] = bool(others)
+
+    def leave(self, node: int) -> None:
+        self.listeners[node], self.listening[node] = (), False
+        for inbox in tuple(self.post.inboxes.get(node, ())):
+            inbox.close()

@@ -12,6 +12,7 @@ from beamforming import Antenna
 from sim.engine.clock import Clock
 from sim.engine.faults import FAULTS, ProtocolError, Stalled, describe
 from sim.engine.frames import Frame
+from sim.engine.inbox import Inbox
 from sim.engine.ports import Port
 from sim.engine.records import Records
 from sim.engine.timeline import TICKS_PER_S
@@ -33,6 +34,20 @@ class Radio:
     Besides its methods it has the node's `id` (its index), its private `random` stream, and its data sheet:
     `antenna`, `tx_power_dbm` and `sensitivity_dbm`. Times are on the node's own clock.
     """
+
+    __slots__ = (
+        "__weakref__",
+        "_clock",
+        "_home",
+        "_port",
+        "_records",
+        "_transceiver",
+        "antenna",
+        "id",
+        "random",
+        "sensitivity_dbm",
+        "tx_power_dbm",
+    )
 
     id: int
     random: Random
@@ -102,7 +117,7 @@ class Radio:
         if not math.isfinite(beam_deg):
             raise ValueError(f"cannot steer to {beam_deg}°")
         self._clock.count_step()
-        return self._transceiver.steer(beam_deg)
+        return self._transceiver.queue(float(self.antenna.nearest_beam_deg(beam_deg)))
 
     def quasi_omni(self, on: bool = True) -> Event:
         """Listen at 0 dBi all round, or on the beam again. The change is queued and timed as a turn is.
@@ -110,7 +125,7 @@ class Radio:
         Frames still leave on the beam, and links are still those of the beams.
         """
         self._clock.count_step()
-        return self._transceiver.quasi_omni(bool(on))
+        return self._transceiver.queue(bool(on))
 
     def send(
         self, payload: Any = None, to: int | None = None, power_dbm: float | None = None, omni: bool = False
@@ -126,8 +141,16 @@ class Radio:
 
     def listen(self, callback: Callable[[Frame], object]) -> Callable[[], None]:
         """Call `callback` with each frame received, until the returned function is called."""
-        self._transceiver.listen(callback, self._port)
-        return partial(self._transceiver.unlisten, callback, self._port)
+        if self._transceiver.on:
+            self._port.listen(self.id, callback)
+        return partial(self._port.unlisten, self.id, callback)
+
+    def collect(self) -> Inbox:
+        """An inbox for every frame from now on: quicker than `listen`, if none needs an answer at once."""
+        inbox = Inbox(self._port.post, self.id, self._clock)
+        if self._transceiver.on:
+            self._port.post.open(inbox)
+        return inbox
 
     def receive(
         self, timeout_s: float | None = None, match: Callable[[Frame], object] | None = None

@@ -4,13 +4,21 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from simpy import Environment, Timeout
+from simpy import Environment, Event, Timeout
+from simpy.events import NORMAL
 
 TICKS_PER_S = 1_000_000_000
 
 
 def ticks(seconds: float) -> int:
     return round(seconds * TICKS_PER_S)
+
+
+class _Call(Event):
+    """A time-out that is only called back from, and so is quick to make."""
+
+    __init__ = object.__init__
+    _ok, _value = True, None
 
 
 class Timeline:
@@ -21,8 +29,13 @@ class Timeline:
 
     def __init__(self, env: Environment) -> None:
         self.env = env
-        self.now: Callable[[], int] = partial(getattr, env, "now")
+        self.now: Callable[[], int] = partial(getattr, env, "_now")
         self.after: Callable[[int], Timeout] = partial(Timeout, env)
+
+    def call_after(self, delay: int, callback: Callable[[Event], None]) -> None:
+        call = _Call()
+        call.callbacks = [callback]
+        self.env.schedule(call, NORMAL, delay)
 
     def run(self, delay: int) -> None:
         """Process the events before the tick `delay` from now."""
@@ -43,6 +56,9 @@ class ScaledTimeline(Timeline):
         self._origin = env.now
         self._ticks_per_unit = unit_s * TICKS_PER_S
         self.now, self.after = self._now, self._after
+
+    def call_after(self, delay: int, callback: Callable[[Event], None]) -> None:
+        self._after(delay).callbacks.append(callback)
 
     def _now(self) -> int:
         return round((self.env.now - self._origin) * self._ticks_per_unit)

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from simpy import Event
 
 from sim.engine.angles import OwnAngles
 from sim.engine.frames import Outgoing, freeze
-from sim.engine.ports import Listener, Port
+from sim.engine.ports import Port
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, Timeline, ticks
 
@@ -22,23 +22,8 @@ if TYPE_CHECKING:
 QUEUE_LENGTH = 1024
 MAX_BACKOFFS = 8
 
-
-class _Done(Event):
-    """The end of a frame or a turn. If nobody waits for it, it need not pass through SimPy's queue."""
-
-    def settle(self, success: bool) -> None:
-        if self.callbacks:
-            self.succeed(success)
-        else:
-            self._ok, self._value, self.callbacks = True, success, None  # type: ignore[assignment]
-
-
-class _QuasiOmni(NamedTuple):
-    on: bool
-
-
-#: A frame, a change in how the node listens, or a beam to turn to.
-_Job = Outgoing | _QuasiOmni | float
+#: A frame, a beam to turn to, or whether to listen quasi-omni.
+_Job = Outgoing | float | bool
 
 
 class Transceiver:
@@ -47,6 +32,21 @@ class Transceiver:
     A unicast holds the head of the queue until it is acknowledged or its tries are spent. An acknowledgement
     starts as the frame ends, ahead of the queue and without carrier sense.
     """
+
+    __slots__ = (
+        *("node", "antenna", "tx_power_dbm", "sensitivity_dbm", "beam_deg", "on"),
+        *("_job", "_done", "_waiting", "_backoffs", "_key", "_frame_end", "_ack_end", "_acks"),
+        *(
+            "_medium",
+            "_timeline",
+            "_settings",
+            "_steering",
+            "_ticks_per_byte",
+            "_true_deg",
+            "_peers",
+            "_random",
+        ),
+    )
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class Transceiver:
         #: In the node's own angles.
         self.beam_deg = angles.own_deg(medium.beams_deg[node])
         self.on = True
-        self._true_deg = angles.true_deg
+        self._true_deg = None if angles.are_true else angles.true_deg
         self._medium = medium
         self._peers = peers
         self._timeline = timeline
@@ -72,23 +72,16 @@ class Transceiver:
         self._random = random
         self._steering = max(ticks(settings.steering_time_s), 1)
         self._ticks_per_byte = 8 * TICKS_PER_S / settings.bit_rate_bps
-        self._ack_airtime = round(settings.header_bytes * self._ticks_per_byte) or 1
-        #: The first is under way.
-        self._jobs: deque[tuple[_Done, _Job]] = deque()
+        #: The job under way and its event, both None while the node is idle; and the jobs behind it.
+        self._job: Any = None
+        self._done: Any = None
+        self._waiting: deque[tuple[Event, _Job]] = deque()
         self._backoffs = 0
-        #: The key of the first job while it is on the air, and else 0; and the acknowledgements on the air.
+        #: The key of the job while it is on the air, and else 0; and the acknowledgements on the air.
         self._key = 0
         self._acks: dict[int, Outgoing] = {}
         #: The ticks at which the node's last frame, and its last acknowledgement, leave the air.
         self._frame_end = self._ack_end = 0
-
-    def listen(self, listener: Listener, port: Port) -> None:
-        if self.on:
-            port.set_listeners(self.node, (*port.listeners[self.node], listener))
-
-    def unlisten(self, listener: Listener, port: Port) -> None:
-        others = [other for other in port.listeners[self.node] if other is not listener]
-        port.set_listeners(self.node, tuple(others))
 
     def is_other(self, node: Any) -> bool:
         """Whether `node` is the id of another node."""
@@ -100,8 +93,10 @@ class Transceiver:
         return frame.tries > self._settings.retries
 
     def send(self, payload: Any, to: int | None, power_dbm: float | None, omni: bool, port: Port) -> Event:
-        payload, payload_bytes = freeze(payload, self._medium.frozen)
-        frame = Outgoing(payload, self._settings.header_bytes + payload_bytes, None, 0.0, bool(omni), port)
+        payload, payload_bytes = (None, 0) if payload is None else freeze(payload, self._medium.frozen)
+        frame = Outgoing(payload, self._medium.header_bytes + payload_bytes, port)
+        if omni:
+            frame.omni = True
         if power_dbm is not None:
             if not -math.inf < power_dbm <= self.tx_power_dbm:
                 raise ValueError(
@@ -113,105 +108,93 @@ class Transceiver:
                 raise ValueError(f"cannot send to {to!r}: give another node's id, such as frame.sender")
             frame.to = int(to)
             port.counters.unicast["sent"] += self.on
-        if len(self._jobs) >= QUEUE_LENGTH:
+        if self._done is not None and len(self._waiting) + 1 >= QUEUE_LENGTH:
             self._drop(frame, "queue_full")
             return Event(self._timeline.env).succeed(False)
         return self.queue(frame)
-
-    def steer(self, beam_deg: float) -> Event:
-        return self.queue(self.antenna.nearest_beam_deg(beam_deg))
-
-    def quasi_omni(self, on: bool) -> Event:
-        return self.queue(_QuasiOmni(on))
 
     def stop(self) -> None:
         self.on = False
         medium, now = self._medium, self._timeline.now()
         medium.detach(self.node)
         if self._key:
-            medium.cut_short(self._key, self._jobs[0][1], now)  # type: ignore[arg-type]
+            medium.cut_short(self._key, self._job, now)
         for key, ack in self._acks.items():
             medium.cut_short(key, ack, now)
-        while self._jobs:
-            self._jobs.popleft()[0].succeed(False)
+        if self._done is not None:
+            self._done.succeed(False)
+        while self._waiting:
+            self._waiting.popleft()[0].succeed(False)
+        self._done = self._job = None
 
     def queue(self, job: _Job) -> Event:
         """Add a job, with no check of it or of the queue's length."""
-        done = _Done(self._timeline.env)
+        done = Event(self._timeline.env)
         if not self.on:
             return done.succeed(False)
-        self._jobs.append((done, job))
-        if len(self._jobs) == 1:
+        if self._done is None:
+            self._done, self._job = done, job
             self._begin()
+        else:
+            self._waiting.append((done, job))
         return done
 
     def _begin(self, _: Event | None = None) -> None:
+        """Start the job, or the first after it that takes any time."""
         timeline, medium, node = self._timeline, self._medium, self.node
         now = timeline.now()
         if now < self._ack_end:
-            timeline.after(self._ack_end - now).callbacks.append(self._begin)
+            timeline.call_after(self._ack_end - now, self._begin)
             return
-        while self._jobs:
-            job = self._jobs[0][1]
-            if not isinstance(job, Outgoing):
-                if self._start_turn(job, now):
-                    timeline.after(self._steering).callbacks.append(self._end_turn)
+        while self._done is not None:
+            job = self._job
+            if type(job) is Outgoing:
+                airtime = round(job.size_bytes * self._ticks_per_byte) or 1
+                if key := medium.start(node, job, now, end := now + airtime):
+                    self._frame_end, self._key = end, key
+                    timeline.call_after(airtime, self._end_frame)
                     return
-                self._complete(True)
+                if self._backoffs < MAX_BACKOFFS:
+                    self._back_off(self._backoffs)
+                    self._backoffs += 1
+                    return
+                self._drop(job, "channel_busy")
+                self._complete(False)
                 continue
-            airtime = round(job.size_bytes * self._ticks_per_byte) or 1
-            if key := medium.start(node, job, now, now + airtime):
-                self._frame_end, self._key = now + airtime, key
-                timeline.after(airtime).callbacks.append(self._end_frame)
+            if type(job) is bool:
+                changes = medium.switch_quasi_omni(node, job, now, now + self._steering)
+            elif changes := job != self.beam_deg:
+                self.beam_deg = job
+                medium.turn(node, self._true_deg(job) if self._true_deg else job, now, now + self._steering)
+            if changes:
+                timeline.call_after(self._steering, self._next)
                 return
-            if self._backoffs < MAX_BACKOFFS:
-                self._back_off(self._backoffs)
-                self._backoffs += 1
-                return
-            self._drop(job, "channel_busy")
-            self._complete(False)
-
-    def _start_turn(self, job: _QuasiOmni | float, now: int) -> bool:
-        """Change the pattern, unless it is already as asked."""
-        medium, node = self._medium, self.node
-        if isinstance(job, _QuasiOmni):
-            if job.on == (node in medium.quasi_omni):
-                return False
-            medium.switch_quasi_omni(node, job.on, now, now + self._steering)
-        else:
-            if job == self.beam_deg:
-                return False
-            self.beam_deg = job
-            medium.turn(node, self._true_deg(job), now, now + self._steering)
-        return True
+            self._complete(True)
 
     def _back_off(self, doublings: int) -> None:
         wait_s = self._random.random() * self._settings.backoff_s * 2**doublings
-        self._timeline.after(ticks(wait_s)).callbacks.append(self._begin)
-
-    def _end_turn(self, _: Event) -> None:
-        self._next(True)
+        self._timeline.call_after(ticks(wait_s), self._begin)
 
     def _end_frame(self, _: Event) -> None:
         if not self.on:
             return
-        frame: Outgoing = self._jobs[0][1]  # type: ignore[assignment]
-        key, self._key = self._key, 0
+        frame, key, self._key = self._job, self._key, 0
         heard = self._medium.finish(key, frame)
         if frame.to is not None:
             self._await_ack(frame, frame.to, heard)
             return
         if heard:
             self._medium.deliver(self.node, frame, heard, self._frame_end)
-        self._next(True)
+        self._next()
 
     def _await_ack(self, frame: Outgoing, to: int, heard: int) -> None:
         unicast = frame.port.counters.unicast
         unicast["retries"] += frame.tries > 0
         frame.tries += 1
+        airtime = round(self._medium.header_bytes * self._ticks_per_byte) or 1
         if heard:  # the acknowledgement goes before anything that the addressee's protocol then asks for
-            self._peers[to]._acknowledge(self.node, frame)
-        self._timeline.after(self._ack_airtime).callbacks.append(partial(self._end_try, frame))
+            self._peers[to]._acknowledge(self.node, frame, airtime)
+        self._timeline.call_after(airtime, partial(self._end_try, frame))
         if heard:
             unicast["duplicates" if frame.delivered else "delivered"] += 1
             self._medium.deliver(self.node, frame, heard, self._frame_end)
@@ -220,17 +203,18 @@ class Transceiver:
     def _end_try(self, frame: Outgoing, _: Event) -> None:
         if frame.acknowledged or self.is_spent(frame):
             frame.port.counters.unicast["acknowledged"] += frame.acknowledged
-            self._next(frame.acknowledged)
+            self._next(success=frame.acknowledged)
         elif self.on:
             self._backoffs = 0
             self._back_off(min(frame.tries, MAX_BACKOFFS) - 1)
 
-    def _acknowledge(self, sender: int, frame: Outgoing) -> None:
+    def _acknowledge(self, sender: int, frame: Outgoing, airtime: int) -> None:
         now = self._timeline.now()
         if self._settings.collisions and now < max(self._frame_end, self._ack_end):
             return  # half duplex: it began to send at this very instant, or is answering another
-        self._ack_end = now + self._ack_airtime
-        ack = Outgoing(None, self._settings.header_bytes, sender, 0.0, False, frame.port, ack=True)
+        self._ack_end = now + airtime
+        ack = Outgoing(None, self._medium.header_bytes, frame.port, sender)
+        ack.ack = True
         key = self._medium.start(self.node, ack, now, self._ack_end)
         self._acks[key] = ack
 
@@ -239,17 +223,21 @@ class Transceiver:
                 frame.acknowledged = True
                 self._medium.deliver(self.node, ack, heard, self._timeline.now())
 
-        self._timeline.after(self._ack_airtime).callbacks.append(end)
+        self._timeline.call_after(airtime, end)
 
-    def _next(self, success: bool) -> None:
+    def _next(self, _: Event | None = None, success: bool = True) -> None:
         if self.on:  # a receiver's callback may have switched this node off
             self._complete(success)
-            if self._jobs:
+            if self._done is not None:
                 self._begin()
 
     def _complete(self, success: bool) -> None:
-        self._backoffs = 0
-        self._jobs.popleft()[0].settle(success)
+        done, self._backoffs = self._done, 0
+        self._done, self._job = self._waiting.popleft() if self._waiting else (None, None)
+        if done.callbacks:
+            done.succeed(success)
+        else:  # nobody waits for it, so it need not pass through SimPy's queue
+            done._ok, done._value, done.callbacks = True, success, None
 
     def _drop(self, frame: Outgoing, cause: str) -> None:
         counters = frame.port.counters

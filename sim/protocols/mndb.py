@@ -38,8 +38,12 @@ class Mndb(Protocol):
             slot = radio.id % params.slots if params.take_turns else radio.random.uniform(0, params.slots - 1)
             start_s = params.rest_s + (index * params.slots + slot) * slot_s
             yield radio.sleep(max(start_s - radio.now_s, 0))
-            heard = yield from sweep(radio, params.dwell_s, params.sweep_step_deg)
-            yield radio.steer(max(heard, key=lambda beam_deg: self.score(heard[beam_deg])))
+            yield radio.steer(
+                self._best_deg((yield from sweep(radio, params.dwell_s, params.sweep_step_deg)))
+            )
+
+    def _best_deg(self, heard: dict[float, list[Frame]]) -> float:
+        return max(heard, key=lambda beam_deg: self.score(heard[beam_deg]))
 
     def beacon(self) -> Any:
         """The payload of the next beacon. The header's sender is all that MNDB needs."""

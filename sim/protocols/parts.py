@@ -70,13 +70,18 @@ def sweep(
 
     Returns the frames heard on each beam, in the order swept, and leaves the antenna on the last.
     """
-    heard: dict[float, list[Frame]] = {}
-    for beam_deg in sweep_beams(radio.antenna, radio.beam_deg, step_deg):
-        yield radio.steer(beam_deg)
-        stop = radio.listen(heard.setdefault(beam_deg, []).append)
-        yield radio.sleep(dwell_s)
-        stop()
-    return heard
+    beams_deg, marks = sweep_beams(radio.antenna, radio.beam_deg, step_deg), []
+    with radio.collect() as inbox:
+        for beam_deg in beams_deg:
+            yield radio.steer(beam_deg)
+            marks.append(len(inbox))
+            yield radio.sleep(dwell_s)
+            marks.append(len(inbox))
+    frames = list(inbox.take())
+    return {
+        beam_deg: frames[first:last]
+        for beam_deg, first, last in zip(beams_deg, marks[::2], marks[1::2], strict=True)
+    }
 
 
 def sectors(antenna: Antenna, count: int | None = None) -> list[float]:

@@ -74,7 +74,7 @@ class Forwarder:
         if not self._transceiver.is_other(neighbour):
             name = type(self._routing).__name__
             raise ValueError(f"{name}.next_hop must give another node's id or None, not {neighbour!r}")
-        frame = Outgoing(self._queue[0], self._frame_bytes, int(neighbour), 0.0, False, self._port)
+        frame = Outgoing(self._queue[0], self._frame_bytes, self._port, int(neighbour))
         self._frame = frame
         if (yield self._transceiver.queue(frame)):
             return

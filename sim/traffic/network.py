@@ -121,7 +121,7 @@ class TrafficNetwork(Network):
         self._forwarders[node] = forwarder = Forwarder(
             routing, transceiver, self._packets, timeline, self._ledger, self._traffic, frame_bytes
         )
-        transceiver.listen(partial(self._arrive, node), self._packets)
+        self._packets.listen(node, partial(self._arrive, node))
         radio.spawn(forwarder.serve())
 
     def _offer(self) -> Steps:

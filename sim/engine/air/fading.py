@@ -11,7 +11,7 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inner
-def mixed(bits: np.uint64) -> np.uint64:
+def _mixed(bits: np.uint64) -> np.uint64:
     """SplitMix64's hash."""
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
@@ -20,20 +20,20 @@ def mixed(bits: np.uint64) -> np.uint64:
 
 @inner
 def _uniform(state: np.uint64) -> float:
-    return (float(mixed(state) >> np.uint64(12)) + 0.5) / 2.0**52
+    return (float(_mixed(state) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @outlined
 def fade_db(common: Record, key: int, node: int) -> float:
     """The Nakagami gain of the frame `key` at `node`: a power of mean 1, from a gamma distribution."""
     shape = common.fading_shape
-    state = mixed(np.uint64(common.seed) + np.uint64(key) * _STEP) + np.uint64(node) * _STEP
+    state = _mixed(np.uint64(common.fading_seed) + np.uint64(key) * _STEP) + np.uint64(node) * _STEP
     if shape == 1:
         power = -math.log(_uniform(state))
     else:  # Marsaglia and Tsang's method, for one more than the shape; a uniform factor takes the one away
         d, power = shape + 2 / 3, 0.0
         while not power:
-            state = mixed(state)
+            state = _mixed(state)
             first, second = state + _STEP, state - _STEP
             normal = math.sqrt(-2 * math.log(_uniform(first))) * math.cos(2 * math.pi * _uniform(second))
             root = 1 + normal / math.sqrt(9 * d)

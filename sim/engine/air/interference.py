@@ -1,8 +1,7 @@
 """The SINR test: which arrivals of a frame are drowned by the signals that overlap it.
 
-Where the channel is `plain`, distance gives the loss of any pair. Otherwise the snapshot has `listed` every
-pair that can interfere or, in a large network, distance less `luck_db` bounds the loss. A user's own antenna
-is bounded by its peak. The few arrivals that such bounds leave in doubt get their powers from the snapshot.
+Machine code works out each power that it can, and a bound on any other: that of a user's own antenna, or of a
+loss that `bounds` does not give. Arrivals that such bounds leave in doubt get their powers from the snapshot.
 """
 
 import math
@@ -11,52 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from beamforming import Snapshot
-from beamforming.channel import SHADOWING_CLIP
 from beamforming.compiled import inner
 from beamforming.machine import OWN, loss_db, wrapped_deg
 from sim.engine.air.fading import fade_db
 from sim.engine.air.links import mounted_dbi
-from sim.engine.air.state import COLLISION, CRAMPED, IN_DOUBT, LOSS, RECEIVED, Air, Record, Records
-
-#: The most nodes for which the pairs that can interfere are listed: at the start, and after each move.
-_MOST_NODES_LISTED = 1000
-_MOST_MOVING_NODES_LISTED = 100
+from sim.engine.air.state import COLLISION, CRAMPED, IN_DOUBT, RECEIVED, Air, Record, Records
 
 _NEPERS_PER_DB = math.log(10) / 10
-
-
-def describe_channel(common: Record, snapshot: Snapshot) -> None:
-    """Set what distance alone says, wherever the nodes stand and point.
-
-    A frame is decoded within `range_m`, and passes the cut-off within `felt_m`. A user's own channel and a
-    table of losses owe nothing to distance, so there the two are infinite.
-    """
-    channel, radios = snapshot.channel, snapshot.radios
-    common["range_m"] = common["felt_m"] = common["luck_db"] = math.inf
-    if not (channel.built_in and snapshot.losses is None):
-        return
-    for name in "at_1_m_db", "exponent", "absorption_db_per_km":
-        common[name] = getattr(channel, name)
-    common["luck_db"] = luck_db = SHADOWING_CLIP * channel.shadowing_db
-    common["plain"] = not (luck_db or snapshot.obstacles)
-    best_dbm = float(radios.tx_power_dbm.max() + 2 * common["most_dbi"] + luck_db + common["most_fading_db"])
-    common["range_m"] = 1 + channel.range_m(best_dbm - float(radios.sensitivity_dbm.min()))
-    common["felt_m"] = 1 + channel.range_m(best_dbm - float(common["cutoff_dbm"]))
-
-
-def listed_losses(common: Record, snapshot: Snapshot) -> Records:
-    """The losses of all pairs that can pass the cut-off, where they are needed and not too many."""
-    only_table = snapshot.losses is not None and snapshot.losses.unlisted == "blocked"
-    few = len(snapshot) <= (_MOST_MOVING_NODES_LISTED if common["moved"] else _MOST_NODES_LISTED)
-    common["listed"] = not common["plain"] and (only_table or few)
-    if not common["listed"]:
-        return np.zeros(0, LOSS)
-    radios = snapshot.radios
-    below_db = radios.sensitivity_dbm.max() - common["cutoff_dbm"] + common["most_fading_db"]
-    pairs = snapshot.pairs(below_db + 2 * max(-radios.peak_dbi.min(), 0.0), one_way=True)
-    losses = np.empty(len(pairs), LOSS)
-    losses["pair"], losses["loss_db"] = pairs.a * len(snapshot) + pairs.b, pairs.loss_db
-    return losses
 
 
 def answer(air: Air, snapshot: Snapshot) -> None:
@@ -65,7 +25,7 @@ def answer(air: Air, snapshot: Snapshot) -> None:
     signals, nodes = air.signals.take(terms["signal"]), air.nodes
     ends = np.array((signals["sender"], air.arrivals["node"][terms["arrival"]]), dtype=np.intp)
     paths = snapshot.paths(*ends)
-    if air.common[0]["moved"]:
+    if (signals["key"] <= air.common[0]["key_at_move"]).any():
         began_m = np.column_stack((signals["x_m"], signals["y_m"]))
         for place in np.flatnonzero((began_m != snapshot.positions_m[ends[0]]).any(axis=1)):
             positions_m = snapshot.positions_m.copy()
@@ -86,23 +46,39 @@ def answer(air: Air, snapshot: Snapshot) -> None:
 
 
 @inner
-def find_near(air: Air, place: int) -> int:
-    """Put in `near` the signals that overlap the one at `place` and can touch its arrivals; count them."""
+def pick_signals(air: Air, place: int) -> int:
+    """Pick the signals that overlap the one at `place` and can touch its arrivals, and count them."""
     common, signal, count = air.common[0], air.signals[place], 0
-    apart_m = common.range_m + common.felt_m
+    apart_m = common.range_m + max(common.range_m, common.felt_m[2])
     for index in range(common.signals - 1, -1, -1):
         other = air.signals[index]
         if other.end <= signal.start and index < common.ended:
             break
         east_m, north_m = other.x_m - signal.x_m, other.y_m - signal.y_m
         overlaps = (other.end > signal.start) & (other.start < signal.end) & (index != place)
-        air.near[count] = index
+        air.picked[count] = index
         count += overlaps & (east_m * east_m + north_m * north_m <= apart_m * apart_m)
     return count
 
 
 @inner
-def gather_terms(air: Air, signal: Record, near: int) -> int:
+def _pick_felt(air: Air, receiver: Record, others: int) -> int:
+    """After the `others` picked, pick again those that distance and main lobes let `receiver` feel."""
+    common, count, beam = air.common[0], others, math.radians(receiver.beam_deg)
+    beam_east, beam_north, cosine = math.cos(beam), math.sin(beam), common.lobe_cosine
+    for place in range(others):
+        other = air.signals[air.picked[place]]
+        east_m, north_m = receiver.x_m - other.x_m, receiver.y_m - other.y_m
+        level_m = math.sqrt(east_m * east_m + north_m * north_m)
+        aimed = other.omni | (east_m * other.beam_east + north_m * other.beam_north >= cosine * level_m)
+        facing = receiver.quasi_omni | (-east_m * beam_east - north_m * beam_north >= cosine * level_m)
+        air.picked[count] = air.picked[place]
+        count += level_m <= common.felt_m[aimed + facing]
+    return count
+
+
+@inner
+def gather_terms(air: Air, signal: Record, others: int) -> int:
     """Find the terms of each arrival that their sum might drown. Returns 0, `CRAMPED` or `IN_DOUBT`."""
     common, used, verdict = air.common[0], 0, 0
     noise_mw = _milliwatts(common.noise_dbm)
@@ -110,23 +86,20 @@ def gather_terms(air: Air, signal: Record, near: int) -> int:
         arrival = air.arrivals[index]
         if arrival.outcome != RECEIVED:
             continue
-        if used + near > len(air.terms):
-            common.terms = used + near
+        if used + others > len(air.terms):
+            common.terms = used + others
             return CRAMPED
         receiver, first, total_mw, all_exact = air.nodes[arrival.node], used, 0.0, True
         bearable_mw = _milliwatts(receiver.sensitivity_dbm - common.sinr_db + arrival.margin_db) - noise_mw
-        for place in range(near):
-            other = air.signals[air.near[place]]
-            east_m, north_m = receiver.x_m - other.x_m, receiver.y_m - other.y_m
-            if east_m * east_m + north_m * north_m > common.felt_m * common.felt_m:
-                continue
-            power_dbm, exact = _power_dbm(air, other, arrival.node, east_m, north_m)
+        for place in range(others, _pick_felt(air, receiver, others)):
+            other = air.signals[air.picked[place]]
+            power_dbm, exact = _power_dbm(air, other, arrival.node)
             if power_dbm + common.most_fading_db < common.cutoff_dbm:
                 continue
             term = air.terms[used]
             term.fade_db = fade_db(common, other.key, arrival.node) if common.fading_shape else 0.0
             term.power_dbm = power_dbm + term.fade_db
-            term.signal, term.arrival, term.bearable_mw = air.near[place], index, bearable_mw
+            term.signal, term.arrival, term.bearable_mw = air.picked[place], index, bearable_mw
             power_mw = _counted_mw(common, term)
             if exact and power_mw > bearable_mw:
                 arrival.outcome, total_mw = COLLISION, -math.inf
@@ -172,9 +145,10 @@ def _counted_mw(common: Record, term: Record) -> float:
 
 
 @inner
-def _power_dbm(air: Air, signal: Record, node: int, east_m: float, north_m: float) -> tuple[float, bool]:
+def _power_dbm(air: Air, signal: Record, node: int) -> tuple[float, bool]:
     """The power of `signal` at `node`, before fading, and whether that is exact or only a bound."""
     common, sender, receiver = air.common[0], air.nodes[signal.sender], air.nodes[node]
+    east_m, north_m = receiver.x_m - signal.x_m, receiver.y_m - signal.y_m
     level_m, rise_m = math.sqrt(east_m * east_m + north_m * north_m), receiver.z_m - sender.z_m
     exact = common.listed and signal.x_m == sender.x_m and signal.y_m == sender.y_m
     if exact:

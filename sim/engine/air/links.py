@@ -22,7 +22,7 @@ def links_of(snapshot: Snapshot, nodes: Records, slack_db: float) -> Records:
     """
     to_0_dbi = max(-float(snapshot.radios.peak_dbi.min()), 0.0)  # an antenna may be worse than quasi-omni
     pairs = snapshot.pairs(slack_db + 2 * to_0_dbi, one_way=True)
-    links = np.empty(2 * len(pairs), LINK)
+    links = np.zeros(2 * len(pairs), LINK)
     up_deg = np.full(len(pairs), math.nan) if pairs.elevation_ab_deg is None else pairs.elevation_ab_deg
     _lay_out(
         nodes,
@@ -82,20 +82,18 @@ def _lay_out(
 
 
 @inner
-def rank_in_row(air: Air, node: int, other: int) -> int:
-    return other - node + (len(air.nodes) if other < node else 0)
-
-
-@inner
-def find_link(air: Air, node: int, other: int) -> int:
-    """The place of `node`'s link to `other`, or -1 if they are out of range."""
-    low, high, wanted = air.nodes[node].first + 0, air.nodes[node].last + 0, rank_in_row(air, node, other)
+def find_link(links: Records, own: Record, node: int, other: int) -> int:
+    """The place of the link to `other` from `node`, whose record is `own`; or -1 if they are out of range."""
+    low, high = own.first, own.last
     while low < high:
         middle = (low + high) >> 1
-        rank = rank_in_row(air, node, air.links[middle].other)
-        if rank == wanted:
+        found = links[middle].other
+        if found == other:
             return middle
-        low, high = (middle + 1, high) if rank < wanted else (low, middle)
+        if (found < other) == ((found < node) == (other < node)):
+            low = middle + 1
+        else:
+            high = middle
     return -1
 
 

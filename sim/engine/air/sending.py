@@ -1,5 +1,7 @@
 """The start of a frame: carrier sense, and whom it reaches."""
 
+import math
+
 from beamforming.arrays import Ints
 from beamforming.compiled import compiled, inner
 from sim.engine.air.fading import fade_db
@@ -22,24 +24,46 @@ def start(
         return 0
     signal = air.signals[common.signals]
     common.signals += 1
-    common.last_key += 1
-    signal.key, signal.sender, signal.start, signal.end = common.last_key, node, now, end
+    common.key += 1
+    signal.key, signal.sender, signal.start, signal.end = common.key, node, now, end
     signal.x_m, signal.y_m, signal.beam_deg = sender.x_m, sender.y_m, sender.beam_deg
+    beam = math.radians(sender.beam_deg)
+    signal.beam_east, signal.beam_north = math.cos(beam), math.sin(beam)
     signal.omni, signal.cut_db, signal.unicast = omni, cut_db, to != ALL
 
-    first, last, addressed = sender.first + 0, sender.last + 0, sender.in_range + 0
+    first, last, addressed = sender.first, sender.last, sender.in_range
     if to != ALL:
-        first, addressed = find_link(air, node, to), 1
+        first, addressed = find_link(air.links, sender, node, to), 1
         last = first + (first >= 0)
-    elif sender.gains_for_deg != sender.beam_deg:
-        for place in range(first, last):
-            air.links[place].gain_dbi = link_dbi(air.numbers, sender, air.links[place])
-        sender.gains_for_deg = sender.beam_deg
-    signal.first = common.arrivals
-    _reach(air, signal, first, last)
-    signal.last = common.arrivals
+    count = _pick_links(air, signal, first, last)
+    _add_arrivals(air, signal, count)
     outcomes[POINTING] += max(addressed - (signal.last - signal.first), 0)
     return signal.key
+
+
+@inner
+def _busy(air: Air, node: int, now: int) -> bool:
+    """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
+    common, own = air.common[0], air.nodes[node]
+    for place in range(common.ended, common.signals):
+        signal = air.signals[place]
+        east_m, north_m = signal.x_m - own.x_m, signal.y_m - own.y_m
+        far = east_m * east_m + north_m * north_m > common.range_m * common.range_m
+        if (
+            far and signal.key > common.key_at_move
+        ) or not signal.start + common.sense_delay <= now < signal.end:
+            continue
+        sender = air.nodes[signal.sender]
+        found = find_link(air.links, sender, signal.sender, node)
+        if found >= 0:
+            link = air.links[found]
+            send_dbi = 0.0 if signal.omni else link_dbi(air.numbers, sender, link)
+            margin_db = _margin_db(air, signal, link, send_dbi)
+            if common.fading_shape:
+                margin_db += fade_db(common, signal.key, node)
+            if margin_db >= 0:
+                return True
+    return False
 
 
 @inner
@@ -51,57 +75,45 @@ def _margin_db(air: Air, signal: Record, link: Record, send_dbi: float) -> float
 
 
 @inner
-def _busy(air: Air, node: int, now: int) -> bool:
-    """Whether a frame reaches `node` with at least its sensitivity, and has for the sensing delay."""
-    common, own = air.common[0], air.nodes[node]
-    for place in range(common.ended, common.signals):
-        signal = air.signals[place]
-        sender = air.nodes[signal.sender]
-        east_m, north_m = sender.x_m - own.x_m, sender.y_m - own.y_m
-        if east_m * east_m + north_m * north_m > common.range_m * common.range_m:
-            continue
-        if not signal.start + common.sense_delay <= now < signal.end:
-            continue
-        back = find_link(air, node, signal.sender)
-        if back >= 0:
-            link = air.links[air.links[back].twin]
-            send_dbi = 0.0 if signal.omni else link_dbi(air.numbers, sender, link)
-            margin_db = _margin_db(air, signal, link, send_dbi)
-            if common.fading_shape:
-                margin_db += fade_db(common, signal.key, node)
-            if margin_db >= 0:
-                return True
-    return False
+def _pick_links(air: Air, signal: Record, first: int, last: int) -> int:
+    """Bring the gains of these links up to date, and pick those that the best listener would hear."""
+    common, sender, count = air.common[0], air.nodes[signal.sender], 0
+    spare_db, omni = common.most_dbi + common.most_fading_db, signal.omni
+    if sender.gains_for_deg != sender.beam_deg:
+        for place in range(first, last):
+            air.links[place].gain_dbi = link_dbi(air.numbers, sender, air.links[place])
+        sender.gains_for_deg = math.nan if signal.unicast else sender.beam_deg  # a unicast has only one
+    for place in range(first, last):  # with no branch, which the processor would often guess wrong
+        air.picked[count] = place
+        count += (0.0 if omni else air.links[place].gain_dbi) + spare_db >= air.links[place].need_db
+    return count
 
 
 @inner
-def _reach(air: Air, signal: Record, first: int, last: int) -> None:
-    """Add the arrivals of `signal` along the links `first` to `last`.
+def _add_arrivals(air: Air, signal: Record, count: int) -> None:
+    """Add those along the links picked.
 
     Their order decides who takes which draw of a random loss, and so a seed's results. The sender's row comes
     first, and then, in turn, the nodes that have turned since the sender did and since the last move.
     """
-    common, arrivals, sender = air.common[0], air.arrivals, air.nodes[signal.sender]
-    least_db, since, used = -common.most_fading_db, max(sender.turned, common.moved), common.arrivals
-    for place in range(first, last):
-        link = air.links[place]
-        send_dbi = 0.0 if signal.omni else link_dbi(air.numbers, sender, link)
-        if send_dbi + common.most_dbi - link.need_db < least_db:
+    common, arrivals = air.common[0], air.arrivals
+    signal.first = reached = common.arrivals
+    for index in range(count):
+        link, arrival = air.links[air.picked[index]], arrivals[reached]
+        arrival.link, arrival.node = air.picked[index], link.other
+        arrival.margin_db = _margin_db(air, signal, link, 0.0 if signal.omni else link.gain_dbi)
+        reached += arrival.margin_db >= -common.most_fading_db
+    since, used = max(air.nodes[signal.sender].turned, common.moved), common.arrivals
+    for index in range(common.arrivals, reached):
+        along, node, margin_db = arrivals[index].link, arrivals[index].node, arrivals[index].margin_db
+        faded_db = margin_db + fade_db(common, signal.key, node) if common.fading_shape else margin_db
+        if faded_db < 0 and margin_db < 0:
             continue
-        margin_db, outcome = _margin_db(air, signal, link, send_dbi), RECEIVED
-        if margin_db < least_db:
-            continue
-        if common.fading_shape:
-            faded_db = margin_db + fade_db(common, signal.key, link.other)
-            if faded_db < 0 and margin_db < 0:
-                continue
-            margin_db, outcome = faded_db, FADING if faded_db < 0 else RECEIVED
-        turned = air.nodes[link.other].turned
-        rank = turned if turned > since else 0
-        at, used = used, used + 1
-        while at > signal.first and arrivals[at - 1].rank > rank:
+        at, used, turned = used, used + 1, max(air.nodes[node].turned, since)
+        while at > signal.first and air.nodes[arrivals[at - 1].node].turned > turned:
             arrivals[at] = arrivals[at - 1]
             at -= 1
         arrival = arrivals[at]
-        arrival.node, arrival.margin_db, arrival.rank, arrival.outcome = link.other, margin_db, rank, outcome
-    common.arrivals = used
+        arrival.link, arrival.node, arrival.margin_db = along, node, faded_db
+        arrival.outcome = FADING if faded_db < 0 else RECEIVED
+    signal.last = common.arrivals = used

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from shapely import LineString
 
@@ -24,7 +24,7 @@ from beamforming import (
     Tabulated,
 )
 from sim import EngineSettings, Network, Protocol
-from sim.engine.air import interference
+from sim.engine.air import bounds
 from tests.sim.engine.all_pairs import deliveries
 from tests.sim.support import scenario_of
 
@@ -195,6 +195,7 @@ FEATURES = ["antennas", "budgets", "heights", "walls", "table", "only table", "a
 
 
 @settings(max_examples=10)
+@example(78, ["antennas", "budgets"], 100, -3, False)  # a node returns to a beam after a unicast on another
 @given(
     st.integers(0, 1000),
     st.sets(st.sampled_from([*FEATURES, "own antenna", "demands", "moving"]), min_size=2).map(sorted),
@@ -208,7 +209,7 @@ def test_any_mixed_network_delivers_what_all_pairs_would(seed, features, side_m,
 
 
 def test_a_network_too_large_to_keep_its_paths_gets_the_same_frames(monkeypatch):
-    monkeypatch.setattr(interference, "_MOST_NODES_LISTED", 0)
+    monkeypatch.setattr(bounds, "_MOST_NODES_LISTED", 0)
     assert check(layout(3, 250, FEATURES[:5]), Versatile, carrier_sense=False)["losses"]["collision"] > 10
 
 

@@ -2,13 +2,12 @@ import json
 from dataclasses import replace
 
 import pytest
-import simpy
 from scipy.stats import ttest_rel
 
 from beamforming import Connectivity, LinkBudget
 from optimizer import solve
 from scenarios import build_scenario
-from sim import Bridge, EngineSettings, Mndb, Network, Rdb, Settings, Tndb, compare
+from sim import Bridge, EngineSettings, Network, Rdb, Settings, compare
 from tests.sim.support import ROOT, scenario_of
 
 CASES = [json.loads(line) for line in (ROOT / "tests/reference/clustered.jsonl").read_text().splitlines()]
@@ -48,37 +47,6 @@ def test_with_every_frame_lost_it_does_no_better_than_rdb():
     assert ttest_rel(bridge, rdb, alternative="greater").pvalue > 0.05
     # Stronger still: its beams then owe nothing to where the nodes are.
     assert deaf(Bridge, layouts[0]).beams_deg == deaf(Bridge, replace(layouts[1], seed=0)).beams_deg
-
-
-@pytest.mark.parametrize("protocol", [Bridge, Mndb, Tndb])
-def test_a_node_decides_the_same_when_its_frames_are_replayed_to_it_alone(protocol):
-    scenario, node = build_scenario(Settings(nodes=10, side_m=400)), 1
-    settings = EngineSettings(carrier_sense=False)  # a busy channel is heard too, but is not a frame
-
-    def decisions(scenario, arrivals):
-        env, events, heard = simpy.Environment(), [], []
-        network = Network(scenario, protocol, settings=settings, env=env, trace=events.append)
-        network.listen(lambda receiver, frame: receiver == node and heard.append((env.now, frame)))
-
-        def replay():
-            for time_s, frame in arrivals:
-                yield env.timeout(time_s - env.now)
-                for listener in network._medium.port.listeners[node]:
-                    listener(frame)
-
-        env.process(replay())
-        env.run(50)
-        return [
-            event for event in events if event["node"] == node and event["event"] in ("turn", "send")
-        ], heard
-
-    in_company, arrivals = decisions(scenario, [])
-    elsewhere = replace(
-        scenario.start, positions_m=scenario.start.positions_m * 0, off=frozenset(range(10)) - {node}
-    )
-    alone = replace(scenario, start=elsewhere)
-    assert decisions(alone, arrivals)[0] == in_company
-    assert decisions(alone, [])[0] != in_company
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

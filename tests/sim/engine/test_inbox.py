@@ -1,0 +1,71 @@
+"""An inbox gets what a listener would."""
+
+import pytest
+
+from beamforming import Omni
+from sim import EngineSettings, Network, Protocol
+from tests.sim.support import Silent, scenario_of
+
+CROWD = scenario_of([(9 * node, 0) for node in range(5)], antenna=Omni())
+
+
+class Chatty(Protocol):
+    def run(self):
+        radio, random = self.radio, self.radio.random
+        while True:
+            yield radio.sleep(random.expovariate(200))
+            payload = random.choice([None, random.random(), (radio.id, bytes(random.randrange(9)))])
+            radio.send(payload, to=random.choice([None, None, (radio.id + 1) % 5]))
+
+
+class Comparing(Chatty):
+    """Opens inboxes that overlap, each beside a listener."""
+
+    def run(self):
+        self.compared = 0
+        for most_s in 0.002, 0.05, 1.0:
+            self.radio.spawn(self.compare(most_s))
+        yield from super().run()
+
+    def compare(self, most_s):
+        radio, heard = self.radio, []
+        while True:
+            stop = radio.listen(lambda frame: heard.append((frame, radio.now_s)))
+            with radio.collect() as inbox:
+                yield radio.sleep(radio.random.uniform(0, most_s))
+                self.check(inbox, heard)
+                yield radio.sleep(radio.random.uniform(0, most_s))
+            stop()
+            yield radio.sleep(20 * most_s * radio.random.random() ** 4)
+            self.check(inbox, heard)
+
+    def check(self, inbox, heard):
+        assert len(inbox) == len(heard)
+        batch = inbox.take()
+        assert list(zip(batch, batch.times_s, strict=True)) == heard
+        assert (len(batch), len(inbox)) == (len(heard), 0)
+        self.compared += len(batch)
+        heard.clear()
+
+
+@pytest.mark.parametrize("trace", [None, lambda _: None])
+def test_batches_hold_the_frames_that_a_listener_gets(trace):
+    network = Network(CROWD, Comparing, settings=EngineSettings(frame_loss=0.2), trace=trace)
+    network.run(2 if trace else 8)
+    assert network.counts()["unicast"]["duplicates"] > 10
+    assert min(node.compared for node in network.protocols.values()) > 100
+
+
+def test_an_inbox_ends_with_its_nodes_life():
+    network = Network(CROWD, Silent)
+    network.run(2)
+    radio = network.protocols[1].radio
+    inbox = radio.collect()
+    network.send(0, "before")
+    network.run(3)
+    network.switch_off(1)
+    network.switch_on(1)
+    late, fresh = radio.collect(), network.protocols[1].radio.collect()
+    network.send(0, "after")
+    network.run(4)
+    assert [each.take().payloads for each in (inbox, late, fresh)] == [["before"], [], ["after"]]

@@ -76,7 +76,7 @@ def checked_objective(name: str, k: int, snapshot: Snapshot) -> Objective:
         raise InputError(f"k must be a whole number of at least 1, not {k!r}")
     if OBJECTIVES[name] is TO_GATEWAY and not snapshot.gateways:
         raise InputError(
-            "to-gateway needs a gateway: give --gateway ID, or a gateway column with --node-settings"
+            "to-gateway needs a gateway: give --gateway ID, or --node-settings and a column 'gateway'"
         )
     return OBJECTIVES[name]
 

@@ -44,7 +44,6 @@ class Tracker:
         time_limit_s: float,
         k: int = 2,
         beams_deg: Sequence[float] | Floats | None = None,
-        progress: Callable[[Progress], object] | None = None,
         clock: Clock | None = None,
     ) -> None:
         self.snapshot = snapshot
@@ -52,7 +51,7 @@ class Tracker:
         self.k = k
         self.bound = bound
         self.time_limit_s = time_limit_s
-        self.progress = progress
+        self.progress: Callable[[Progress], object] | None = None
         self.clock = clock or Clock()
         self._reported_s = -REPORT_INTERVAL_S
         beams = self._steerable(np.zeros(len(snapshot)) if beams_deg is None else beams_deg)

@@ -73,7 +73,7 @@ def export_model(
 
 
 def _most_pairs(snapshot: Snapshot, objective: str, time_limit_s: float) -> int:
-    first = solve(snapshot, time_limit_s=time_limit_s)
+    first = solve(snapshot, time_limit_s=time_limit_s, sturdy=False)
     if first.interrupted:
         raise KeyboardInterrupt
     if first.status != "optimal":

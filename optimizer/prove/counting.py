@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
-from beamforming import Snapshot
+from beamforming import Connectivity, Snapshot
 from beamforming.arrays import Ints
-from beamforming.metrics import component_labels
 from optimizer.problem.links import Links
 from optimizer.problem.options import candidate_beams_deg
 
 
 def pairs(snapshot: Snapshot, k: int, connected: int) -> int:
-    return pairs_among(np.bincount(_components(snapshot)))
+    return _optimistic(snapshot).connected_pairs
 
 
 def most_links(snapshot: Snapshot, k: int, connected: int) -> int:
@@ -31,12 +30,11 @@ def hops(snapshot: Snapshot, k: int, connected: int) -> int:
 
 def paths(snapshot: Snapshot, k: int, connected: int) -> int:
     ends = np.concatenate((snapshot.candidates.a, snapshot.candidates.b))
-    return paths_with(_components(snapshot), np.bincount(ends, minlength=len(snapshot)), k)
+    return paths_with(_optimistic(snapshot).labels, np.bincount(ends, minlength=len(snapshot)), k)
 
 
 def to_gateway(snapshot: Snapshot, k: int, connected: int) -> int:
-    labels = _components(snapshot)
-    return int(np.isin(labels, labels[list(snapshot.gateways)]).sum()) - len(snapshot.gateways)
+    return _optimistic(snapshot).to_gateway
 
 
 def pairs_among(sizes: Ints | tuple[int, ...]) -> int:
@@ -67,5 +65,6 @@ def most_degrees(links: Links) -> Ints:
     return most
 
 
-def _components(snapshot: Snapshot) -> Ints:
-    return component_labels(len(snapshot), snapshot.candidates.a, snapshot.candidates.b)
+def _optimistic(snapshot: Snapshot) -> Connectivity:
+    """The graph in which every pair in range is linked."""
+    return Connectivity.of(snapshot, snapshot.candidates.a, snapshot.candidates.b)

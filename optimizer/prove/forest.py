@@ -11,7 +11,8 @@ from beamforming.arrays import Ints
 from optimizer.problem.finite import Choice, Problem, members
 from optimizer.prove.formula import FALSE, TRUE, Formula, Total
 
-Links = dict[tuple[int, int], int]
+#: A literal for the link between each two groups.
+Literals = dict[tuple[int, int], int]
 
 
 class Forest:
@@ -112,7 +113,7 @@ class Tree:
     is linked to.
     """
 
-    def __init__(self, formula: Formula, links: Links, taken: list[int], roots: set[int] | None) -> None:
+    def __init__(self, formula: Formula, links: Literals, taken: list[int], roots: set[int] | None) -> None:
         self._formula = formula
         self._roots = [TRUE if group in (roots or ()) else FALSE for group in range(len(taken))]
         self.members = members = [TRUE if root == TRUE else formula.variable() for root in self._roots]

@@ -15,18 +15,23 @@ EXHAUSTIVE = reference("exhaustive")
 PATIENCE_S = 600
 
 
+def proof(snapshot, objective, solver, k=2):
+    """Sturdy beams are sought alike after any solver. Without that, a model's own beams are checked."""
+    return solve(snapshot, objective, k=k, solver=solver, time_limit_s=PATIENCE_S, sturdy=solver == "auto")
+
+
 def check_all(snapshot, solvers=SOLVERS, k=2):
     expected = optima(snapshot, k)
     for solver in solvers:
         for objective, value in expected.items():
-            optimum = solve(snapshot, objective, k=k, solver=solver, time_limit_s=PATIENCE_S)
+            optimum = proof(snapshot, objective, solver, k)
             assert_proven(snapshot, optimum, value, expected["path-probability"])
             assert snapshot.antennas or optimum.directions == snapshot.antenna.directions
 
 
 def check_reference(objective, solver):
     for case in EXHAUSTIVE:
-        optimum = solve(case["snapshot"], objective, solver=solver, time_limit_s=PATIENCE_S)
+        optimum = proof(case["snapshot"], objective, solver)
         assert_proven(case["snapshot"], optimum, case[FIELDS[objective]], case["pairs"])
 
 

@@ -11,7 +11,7 @@ from beamforming import Antenna, Channel, Connectivity, InputError, Keyhole, Mou
 from optimizer import SOLVERS, objective_value, solve
 from tests.optimizer.brute_force import assert_proven, mixed_reference, optima
 from tests.optimizer.networks import mixed_network
-from tests.optimizer.test_exactness import PATIENCE_S, check_all, polar
+from tests.optimizer.test_exactness import check_all, polar, proof
 
 MIXED = mixed_reference()
 
@@ -25,7 +25,7 @@ def check_reference(solver):
                 ("degree", "max_links"),
                 ("to-gateway", "to_gateway"),
             ):
-                optimum = solve(snapshot, objective, solver=solver, time_limit_s=PATIENCE_S)
+                optimum = proof(snapshot, objective, solver)
                 assert_proven(snapshot, optimum, known[field], known["pairs"])
 
 
@@ -84,7 +84,7 @@ def test_neighbours_within_rounding_of_an_edge_or_of_each_other(
     )
     found = optima(snapshot, nudges=NUDGES)
     for objective, sign in ("path-probability", 1), ("degree", 1), ("min-links", -1):
-        optimum = solve(snapshot, objective, solver=solver, time_limit_s=PATIENCE_S)
+        optimum = proof(snapshot, objective, solver)
         network = Connectivity(snapshot, optimum.beams_deg)
         assert (optimum.status, optimum.value) == ("optimal", objective_value(network, objective))
         pairs = network.connected_pairs - found["path-probability"] if sign < 0 else 0

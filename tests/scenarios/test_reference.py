@@ -46,6 +46,6 @@ def test_recorded_optima(network, case):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # some steer coarsely, or have settings to spare
             start = network(*files, **settings, **more).start
-        assert {name: solve(start, objective).value for name, objective in OBJECTIVES.items()} == {
-            name: optima[name] for name in OBJECTIVES
-        }
+        assert {
+            name: solve(start, objective, sturdy=False).value for name, objective in OBJECTIVES.items()
+        } == {name: optima[name] for name in OBJECTIVES}

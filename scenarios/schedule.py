@@ -26,7 +26,8 @@ def node_named(name: str, nodes: Mapping[str, int], where: str) -> int:
     node = nodes.get(name, nodes.get(name.strip()))
     if node is None:
         like = ", ".join(map(repr, difflib.get_close_matches(name, list(nodes)) or list(nodes)[:3]))
-        raise InputError(f"{where}: no node has the id {name!r}; ids include {like}")
+        several = ". Give each id by itself" * ("," in name)
+        raise InputError(f"{where}: no node has the id {name!r}; ids include {like}{several}")
     return node
 
 

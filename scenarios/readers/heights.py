@@ -1,5 +1,7 @@
 """`--heights`: which of a table's columns give them, and in what unit."""
 
+import numpy as np
+
 from beamforming.arrays import Floats
 from beamforming.errors import InputError, warn
 from scenarios.readers import columns
@@ -56,4 +58,9 @@ def read_heights(table: Table, used: set[int], settings: ScenarioSettings) -> Fl
             f"{table.where()}: the heights are read in {default}, like x and y; "
             "a name such as z_m says otherwise"
         )
-    return table.numbers(found, settings.decimal) @ [METRES_PER_UNIT.get(unit, 1.0) for unit in units]
+    bare = [
+        table.bare(column, r"(?<=\d) ?m" if unit == "metres" else "")
+        for column, unit in zip(found, units, strict=True)
+    ]
+    values = np.hstack([own.numbers([0], settings.decimal) for own in bare])
+    return values @ [METRES_PER_UNIT.get(unit, 1.0) for unit in units]

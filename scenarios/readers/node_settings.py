@@ -1,6 +1,7 @@
 """`--node-settings`: the columns or properties of the positions that are named as a radio's settings."""
 
 import difflib
+import re
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from scenarios.settings.radio import NodeSettings, node_setting, node_values
 from scenarios.validation import flag
 
 #: What else a planner may call a radio's settings.
-_RADIO_WORDS = "(?:.*_)?(?:tx|power|eirp|gain|sensitivity|beamwidth|.*tilt|bearing|gw|db[mi]|freq.*)(?:_.*)?"
+_RADIO_WORDS = "(?:.*_)?(?:tx|power|eirp|gain|sensitivity|beamwidth|.*tilt|bearing|gw|db[mi]?|freq.*)(?:_.*)?"
 
 
 def read_node_settings(table: Table, wanted: bool, decimal: str) -> dict[int, dict[str, Any]]:
@@ -71,7 +72,9 @@ def _name_near_misses(table: Table, used: set[int]) -> None:
             continue
         close = difflib.get_close_matches(spelled, settings, n=1, cutoff=0.75)
         if close or columns.fitting([spelled], _RADIO_WORDS):
-            close = close or difflib.get_close_matches(spelled, settings, n=1, cutoff=0.45)
+            close = close or difflib.get_close_matches(spelled, settings, n=1, cutoff=0.5)
+            if "gain" in spelled and not re.search("side|peak", spelled):
+                close = ["main_gain_dbi"]  # though the other gains are spelled as much like it
             hint = f"; did you mean {close[0]!r}?" if close else ""
             warn(f"{table.where()}: {shown(title)} is no setting of a node, so it is ignored{hint}")
     if not used:

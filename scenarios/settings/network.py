@@ -38,7 +38,10 @@ def _group(given: Any) -> Group:
     if not isinstance(given, Mapping):
         raise InputError("expected settings such as count=3,gateway=yes")
     spellings = {"nodes": "count", "height": "height_m", "z": "height_m", "z_m": "height_m"}
-    given = {spellings.get(str(key).lower(), str(key).lower()): value for key, value in given.items()}
+    keys = [spellings.get(str(key).lower(), str(key).lower()) for key in given]
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise InputError(f"a group's {twice[0]} is given twice")
+    given = dict(zip(keys, given.values(), strict=True))
     members = _Members(**{key: value for key, value in given.items() if key in GROUP_KEYS})
     if (members.count is None) == (members.ids is None):
         raise InputError("a group needs either a count or ids")

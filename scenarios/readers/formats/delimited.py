@@ -52,7 +52,10 @@ def _splits(text: str, delimiters: str) -> dict[str, list[Row]]:
 
 def _find_start(path: str, splits: dict[str, list[Row]], wanted: Wanted) -> tuple[str, Row | None, int]:
     """The delimiter, the header, and the line on which the rows begin."""
-    numeric = {mark: [row for row in rows if wanted.is_data(row.cells)] for mark, rows in splits.items()}
+    numeric = {
+        mark: [row for row in rows if wanted.is_data(row.cells) and not _is_missplit(row, mark)]
+        for mark, rows in splits.items()
+    }
     candidates = []
     for mark, rows in splits.items():
         data = [row for row in numeric[mark] if not row.cells[0].startswith(_COMMENT)]
@@ -83,6 +86,11 @@ def _find_start(path: str, splits: dict[str, list[Row]], wanted: Wanted) -> tupl
     if before:
         warn(f"{path}, line {before[-1].line}: skipped as a title, so the columns are taken to have no names")
     return best, None, first.line
+
+
+def _is_missplit(row: Row, delimiter: str) -> bool:
+    """Whether the row was split at the blanks that follow its commas, as "A, 1, 2" can be."""
+    return delimiter == " " and len(row.cells) > 1 and row.cells[-2].endswith(",")
 
 
 def _body(

@@ -24,6 +24,7 @@ PLACES = [[10.75, 59.91], [10.78, 59.93]]
         "id,x,y\n007,1200.5,-3\nid,x,y\nB,7,40.25\n",
         "| id | x | y |\n|---|---|---|\n| 007 | 1200.5 | -3 |\n| B | 7 | 40.25 |\n",
         "mast,x,y\n007,1200.5,-3\nB,7,40.25",
+        "# 2 sites on 3 roofs\nid, y, x\n007, -3, 1200.5\nB, 40.25, 7",
     ],
 )
 def test_tables_as_people_save_them(load, text):
@@ -172,3 +173,16 @@ def test_refusals_name_the_cause(load, text, message):
 def test_a_mistyped_column_lists_the_real_ones(load):
     with pytest.raises(InputError, match="--x-column eest among 'east', 'north'"):
         load("positions", "east,north\n1,2", x_column="eest")
+
+
+@pytest.mark.parametrize("head", ["", "# 2 sites on 3 roofs\nname, x, y\n", "Survey 2 of 2024\nname, x, y\n"])
+def test_a_comma_before_a_blank_is_no_part_of_an_id(load, head):
+    scenario = load("positions", head + "A, 100, 200\nB, 300, 400\n")
+    assert (scenario.ids, scenario.start.positions_m.tolist()) == (("A", "B"), [[100, 200], [300, 400]])
+
+
+def test_a_height_may_have_its_unit_in_the_cell_if_that_is_the_columns(load):
+    text = "x,y,height{}\n0,0,18 m\n90,0,4.5m\n"
+    assert load("positions", text.format(""), heights=True).start.heights_m.tolist() == [18, 4.5]
+    with pytest.raises(InputError, match="line 2: height_ft is '18 m'"):
+        load("positions", text.format("_ft"), heights=True)

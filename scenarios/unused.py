@@ -1,50 +1,38 @@
 """Warnings for settings that were given, but that the rest of the settings leave without effect."""
 
-from collections.abc import Iterator
+from functools import partial
 
 from beamforming.errors import warn
 from scenarios.antennas import TAKES
 from scenarios.radios import Radio
 from scenarios.settings import RANDOM_WAYPOINT, AntennaSettings, PositionSettings, ScenarioSettings
-from scenarios.validation import flag
+from scenarios.validation import flag, is_set, warn_if_set
 
 _VERTICAL = ("vertical_aperture_deg", "vertical_beamwidth_deg", "tilt_deg")
 
 
 def warn_of_unused(settings: ScenarioSettings) -> None:
-    """Values are compared with the defaults, so that a full dump of the settings draws no new warning."""
-    for names, reason in _unused(settings):
-        for name in names.split():
-            if _changed(settings, name):
-                warn(f"{flag(name)} has no effect {reason}")
-
-
-def _changed(settings: ScenarioSettings, name: str) -> bool:
-    return bool(getattr(settings, name) != type(settings).model_fields[name].default)
-
-
-def _unused(settings: ScenarioSettings) -> Iterator[tuple[str, str]]:
+    unused = partial(warn_if_set, settings)
     files = settings.input_files()
     if "positions" in files or "mobility" in files:
-        yield "nodes placement side_m clusters cluster_sigma_m", "when a file places the nodes"
+        unused("nodes placement side_m clusters cluster_sigma_m", "when a file places the nodes")
         if not settings.heights:
-            yield "z_column", "without --heights"
+            unused("z_column", "without --heights")
     else:
         for_links = ("decimal", "encoding", "skip_missing") if settings.links else ()
-        yield (
-            " ".join(name for name in PositionSettings.model_fields if name not in for_links),
-            "without --positions",
+        unused(
+            " ".join(n for n in PositionSettings.model_fields if n not in for_links), "without --positions"
         )
         if settings.placement == "uniform":
-            yield "clusters cluster_sigma_m", "with --placement uniform"
+            unused("clusters cluster_sigma_m", "with --placement uniform")
     if "positions" not in files:
-        yield "node_settings", "without --positions; a group gives other nodes their own"
+        unused("node_settings", "without --positions; a group gives other nodes their own")
     if "mobility" not in files:
-        yield "mobility_format time_column time_unit presence speed_zero", "without a --mobility trace"
+        unused("mobility_format time_column time_unit presence speed_zero", "without a --mobility trace")
     if settings.mobility != RANDOM_WAYPOINT:
-        yield "min_speed_mps max_speed_mps pause_s", f"without --mobility {RANDOM_WAYPOINT}"
+        unused("min_speed_mps max_speed_mps pause_s", f"without --mobility {RANDOM_WAYPOINT}")
     if not settings.links:
-        yield "unlisted links_sheet", "without --links"
+        unused("unlisted links_sheet", "without --links")
 
 
 def warn_of_unused_radio_settings(settings: ScenarioSettings, radios: list[Radio]) -> None:
@@ -61,7 +49,7 @@ def warn_of_unused_radio_settings(settings: ScenarioSettings, radios: list[Radio
 
     for name in [*AntennaSettings.model_fields, "tx_power_dbm", "sensitivity_dbm"]:
         reasons = [why_not(name, radio) for radio in radios if not is_own(name, radio)]
-        if _changed(settings, name) and all(reasons):
+        if is_set(settings, name) and all(reasons):
             warn(f"{flag(name)} has no effect {reasons[0] if reasons else 'when every node has its own'}")
         default = ScenarioSettings.model_fields[name].default
         idle = [

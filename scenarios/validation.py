@@ -3,11 +3,12 @@
 import difflib
 import os
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
-from beamforming import InputError
+from beamforming.errors import InputError, warn
 
 
 def flag(name: str) -> str:
@@ -49,9 +50,28 @@ class Validated(BaseModel):
         if first["type"] == "missing":
             return f"{name} needs a value"
         if first["type"] == "extra_forbidden":
-            close = difflib.get_close_matches(name, cls.model_fields, n=1)
-            return f"unknown setting {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+            return unknown_setting(name, cls.model_fields)
         return f"{cls._label(name)} = {first['input']!r}: {reason}"
+
+
+def unknown_setting(name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among those `known`."""
+    spellings = {spelling: each for each in known for spelling in (flag(each)[2:].replace("-", "_"), each)}
+    close = difflib.get_close_matches(name.replace("-", "_"), spellings, n=1, cutoff=0.7)
+    return f"unknown setting {name!r}" + (f"; did you mean {spellings[close[0]]!r}?" if close else "")
+
+
+def is_set(settings: Validated, name: str) -> bool:
+    """Whether it differs from its default. So a full dump of the settings sets no more than they did."""
+    return bool(getattr(settings, name) != type(settings).model_fields[name].default)
+
+
+def warn_if_set(settings: Validated, names: str, reason: str, where: str = "") -> None:
+    """Warn that each of the settings in `names`, between blanks, has no effect for `reason`."""
+    for name in names.split():
+        if is_set(settings, name):
+            given = flag(name) if getattr(settings, name) is not False else "--no" + flag(name)[1:]
+            warn(f"{where}{given} has no effect {reason}")
 
 
 def name_or_path(value: Any, names: tuple[str, ...] = ()) -> Any:

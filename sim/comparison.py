@@ -9,14 +9,13 @@ from typing import cast
 from beamforming import Connectivity
 from optimizer import Progress, objective_value
 from scenarios import Scenario, build_scenario
+from sim.checks import check_run
 from sim.engine.protocol import Protocol
 from sim.gaps import gap, is_patterned
 from sim.layout import antenna_data, nodes_data, obstacles_data
 from sim.lineup import Entrant, line_up
 from sim.outcomes import (
-    SCHEMA,
     Data,
-    check_solver,
     common_duration_s,
     even_steps,
     network_data,
@@ -26,9 +25,9 @@ from sim.outcomes import (
 from sim.over_time import OverTime, over_time_data
 from sim.progress import progress_bar
 from sim.replay import Recorder, replay_instants
-from sim.results import Result
+from sim.results import SCHEMA, VERSION, Result
 from sim.settings import Settings
-from sim.traffic.runs import check_traffic, held_traffic_data, new_network, traffic_data
+from sim.traffic.runs import held_traffic_data, new_network, traffic_data
 
 _PROGRESS_STEPS = 100
 _SAMPLED = ("connected_pairs", "path_probability", "links", "to_gateway", "value")
@@ -56,8 +55,7 @@ def compare(
     settings = settings.changed(protocol=[entrant.spec for entrant in entrants])
     scenario = scenario or build_scenario(settings)
     job = _Job(settings, scenario, OverTime(settings, scenario), trace, replay, progress)
-    check_solver(settings, job.scenario.start)
-    check_traffic(settings, job.scenario)
+    check_run(settings, scenario)
 
     replays: Data = {}
     runs = {entrant.name: job.simulate(entrant, replays) for entrant in entrants}
@@ -74,6 +72,7 @@ def compare(
     result: Data = {
         "schema": SCHEMA,
         "settings": settings.model_dump(mode="json"),
+        "version": VERSION,
         "antenna": antenna_data(job.scenario.start.antenna),
         "time_s": last["time_s"],
         "nodes": nodes_data(job.scenario, last["time_s"] or 0.0, settings),

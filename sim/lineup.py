@@ -32,6 +32,11 @@ def line_up(
     for item in protocols:
         spec = item if isinstance(item, str) else spec_of(item)
         name = split_spec(spec)[1]
+        if spec in ("optimum", "none"):
+            raise InputError(
+                f"--protocol: {spec!r} is no protocol; --compare-optimum adds the optimum to protocols, "
+                "and --protocol none by itself gives it alone"
+            )
         if name in ("optimum", *(entrant.name for entrant in entrants)):
             raise InputError(f"--protocol: the name {name!r} is taken; each protocol needs its own")
         entrants.append(Entrant(name, spec, load(item) if isinstance(item, str) else item, {}))

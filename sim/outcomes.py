@@ -5,14 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from beamforming import Connectivity, InputError, Snapshot
+from beamforming import Connectivity, Snapshot
 from beamforming.errors import warn
 from optimizer import OBJECTIVES, Progress, solve
 from scenarios import Scenario
 from sim.engine.network import Network
 from sim.settings import Settings
-
-SCHEMA = 1
 
 #: JSON-ready data.
 Data = dict[str, Any]
@@ -64,16 +62,6 @@ def protocol_data(network: Network, connectivity: Connectivity) -> Data:
         "discovery": network.discovery(),
         "metrics": network.metrics(),
     }
-
-
-def check_solver(settings: Settings, snapshot: Snapshot) -> None:
-    """Raise now what would show only after the simulations: no gateways, or a model that is too large."""
-    if settings.objective == "to-gateway" and not snapshot.gateways:
-        raise InputError(
-            "--objective to-gateway needs a gateway: give --gateway ID, or --node-settings and a column"
-        )
-    if settings.solves and settings.solver != "auto":
-        optimum_data(settings, snapshot, 0.0)
 
 
 def optimum_data(

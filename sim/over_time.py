@@ -7,11 +7,9 @@ from random import Random
 from statistics import fmean
 
 from beamforming import InputError
-from beamforming.errors import warn
 from beamforming.streams import stream_seed
 from optimizer import OBJECTIVES, Progress, objective_value, solve
 from scenarios import Scenario
-from scenarios.validation import flag
 from sim.engine.network import Network
 from sim.outcomes import NO_TIME_S, Data, common_duration_s
 from sim.settings import Settings
@@ -42,9 +40,6 @@ class OverTime:
         self._objective = followed_objective(settings.objective)
         self.instants_s: list[float] = []
         if scenario.static or not settings.solves or not settings.protocol:
-            for name in INSTANT_SETTINGS:
-                if getattr(settings, name) != Settings.model_fields[name].default:
-                    warn(f"{flag(name)} has no effect without a changing network, a protocol and the optimum")
             return
         from_s, end_s = settings.warm_up_s, common_duration_s(settings, scenario) or 0.0
         if from_s >= end_s:

@@ -5,6 +5,9 @@ docs/reference.md says what each field means. A field that is not required is th
 
 from typing import Any, Literal, NotRequired, TypedDict
 
+#: Of the layout of results, and of beamgap.
+SCHEMA, VERSION = 1, "0.2.0"
+
 
 class Gap(TypedDict):
     low: float
@@ -175,6 +178,7 @@ class Result(TypedDict):
 
     schema: int
     settings: dict[str, Any]
+    version: str
     antenna: AntennaResult
     time_s: float | None
     nodes: list[NodeResult]
@@ -209,6 +213,7 @@ class Study(TypedDict):
 
     schema: int
     settings: dict[str, Any]
+    version: str
     runs: int
     grid: list[dict[str, list[Any]]]
     points: list[Point]

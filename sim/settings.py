@@ -43,7 +43,9 @@ class ProtocolSettings(Validated):
             value = [name.strip() for name in value.split(",")]
         if any(isinstance(item, type) for item in (value if isinstance(value, (list, tuple)) else [value])):
             raise ValueError("should be names; give classes to `compare` or `run_study` as `protocols`")
-        return () if value in (["none"], ("none",)) else value
+        return (
+            () if isinstance(value, (list, tuple)) and [str(v).lower() for v in value] == ["none"] else value
+        )
 
     @field_validator("params", mode="before")
     @classmethod

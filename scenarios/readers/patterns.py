@@ -18,6 +18,7 @@ from scenarios.readers.gain_tables import WANTED, table_patterns
 from scenarios.readers.gains import in_dbi
 from scenarios.readers.source import Source
 from scenarios.settings import AntennaSettings
+from scenarios.validation import warn_if_set
 
 #: A channel this far from the file's frequency, as a share of it, draws a warning.
 FREQUENCY_TOLERANCE = 0.2
@@ -84,8 +85,7 @@ def _patterns(source: Source, settings: AntennaSettings) -> list[Pattern]:
 def _file_patterns(source: Source, settings: AntennaSettings) -> list[Pattern]:
     format = identify(source, "--antenna")
     if format.patterns:
-        if settings.pattern_angles != "auto":
-            warn(f"{source.path}: --pattern-angles has no effect on {format.name}")
+        warn_if_set(settings, "pattern_angles", f"on {format.name}", f"{source.path}: ")
         return format.patterns(source)
     assert format.table
     return table_patterns(format.table(source, WANTED), settings)

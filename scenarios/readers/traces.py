@@ -12,6 +12,7 @@ from scenarios.readers.numbers import shown
 from scenarios.readers.source import Source
 from scenarios.readers.tracks import Span, Trace
 from scenarios.settings import ScenarioSettings
+from scenarios.validation import warn_if_set
 
 
 def read_trace(path: str, settings: ScenarioSettings) -> tuple[Layout, Waypoints, dict[int, list[Span]]]:
@@ -24,8 +25,8 @@ def read_trace(path: str, settings: ScenarioSettings) -> tuple[Layout, Waypoints
         assert format.table
         trace = samples.trace(format.table(source, samples.wanted(settings)), settings)
     for name, own in ("speed_zero", "an ns-2 trace"), ("mobility_format", "a table"):
-        if getattr(settings, name) != "auto" and format.name != own:
-            warn(f"{path}: --{name.replace('_', '-')} has no effect on {format.name}")
+        if format.name != own:
+            warn_if_set(settings, name, f"on {format.name}", f"{path}: ")
     layout, movement = follow(trace, settings)
     if movement.end_s == 0:
         warn(f"{path}: no node ever moves; nodes that stand still belong in --positions")

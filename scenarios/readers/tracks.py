@@ -10,7 +10,7 @@ from scenarios.projection import Projection
 from scenarios.readers.coordinates import Points, looks_like_degrees
 from scenarios.readers.numbers import plain
 from scenarios.settings import ScenarioSettings
-from scenarios.validation import flag
+from scenarios.validation import warn_if_set
 
 #: From here on, a time in seconds counts from 1970. No simulation runs for three years.
 EPOCH_S = 1e8
@@ -44,19 +44,8 @@ def in_metres(
     path: str, tracks: dict[int, Floats], spans: list[Span], likely: bool, settings: ScenarioSettings
 ) -> Trace:
     """The trace of a format that is always in metres and seconds, and has no columns to choose."""
-    for name in [
-        "x_column",
-        "y_column",
-        "z_column",
-        "id_column",
-        "time_column",
-        "time_unit",
-        "crs",
-        "decimal",
-        "skip_missing",
-    ]:
-        if getattr(settings, name) != type(settings).model_fields[name].default:
-            warn(f"{path}: {flag(name)} has no effect on this format")
+    for_tables = "x_column y_column z_column id_column time_column time_unit crs decimal skip_missing"
+    warn_if_set(settings, for_tables, "on this format", f"{path}: ")
     if settings.units not in ("auto", "metres"):
         warn(f"{path}: --units has no effect on this format, which is in metres")
     rows = np.concatenate(list(tracks.values()))

@@ -75,7 +75,10 @@ def parse(argv: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
         given["params"] = {name: _value(text) for name, text in _pairs("--param", given["params"])}
     if "protocol" in given:
         given["protocol"] = ",".join(given["protocol"])
-    options.vary = {name: _values(text) for name, text in _pairs("--vary", options.vary)}
+    varied: dict[str, list[Any]] = {}
+    for name, text in _pairs("--vary", options.vary):
+        varied.setdefault(name, []).extend(_values(text))
+    options.vary = varied
     return options, given
 
 
@@ -116,7 +119,7 @@ def _build(everything: bool) -> argparse.ArgumentParser:
     add("--store", metavar="FILE", help="where runs are kept (default: study.sqlite, in --out if given)")
     add("--workers", metavar="N", type=int, help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--open", metavar="FILE", help="show the latest study in a store, and run nothing")
+    add("--open", metavar="FILE", help="show the latest study in a store or its folder, and run nothing")
     add("--number", metavar="N", type=int, help="with --open: the store's Nth study")
 
     add = parser.add_argument_group("Help").add_argument

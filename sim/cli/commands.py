@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
-from beamforming import InputError
+from beamforming.errors import InputError, warn
 from optimizer import export_model
 from scenarios import build_scenario
 from scenarios.build import all_files
@@ -18,9 +18,10 @@ from sim.outcomes import Data, common_duration_s
 from sim.protocols.loading import split_spec
 from sim.settings import Settings
 from sim.studies import open_study, run_study
-from sim.studies.planning import PAPER_STUDY, axes_of
+from sim.studies.grids import PAPER_STUDY, axes_of
 
 _PAPER_OUT = "paper-study"
+_STORE = "study.sqlite"
 
 
 def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
@@ -29,8 +30,9 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
         _refuse(options, "with --open", "config study runs vary store workers scheduler trace export_model")
         if given:
             raise InputError("--open shows a study as it was stored, and takes no settings")
-        outputs = Outputs(options, [options.open], out)
-        study = open_study(options.open, options.number)
+        store = Path(options.open, _STORE) if os.path.isdir(options.open) else options.open
+        outputs = Outputs(options, [store], out)
+        study = open_study(store, options.number)
         outputs.expect_study(study["grid"])
         outputs.show_study(study)
         return False
@@ -52,7 +54,7 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
         return _run(settings, options, Outputs(options, inputs, out))
 
     _refuse(options, "in a study; run one seed for it", "trace export_model")
-    options.store = options.store or Path(options.out or ".", "study.sqlite")
+    options.store = options.store or Path(options.out or ".", _STORE)
     grids = _merged(grids, options.vary, given)
     varied = [item for grid in grids for axis in grid.values() for item in axis if isinstance(item, str)]
     inputs += [item for item in varied if os.path.isfile(item)]
@@ -63,8 +65,13 @@ def execute(options: Namespace, given: dict[str, Any], out: TextIO) -> bool:
 def _merged(grids: list[Data], vary: Data, given: Data) -> list[Data]:
     """A file's grids with the axes of `--vary`, and without those that a flag fixes."""
     fixed = {*given, *(f"params.{key}" for key in given.get("params", ()))}
+    varied = axes_of(vary)
+    for name in sorted(fixed & varied.keys()):
+        warn(
+            f"{name.removeprefix('params.')} is both given and varied, so only the values of --vary are used"
+        )
     return [
-        {name: axis for name, axis in axes_of(grid).items() if name not in fixed} | axes_of(vary)
+        {name: axis for name, axis in axes_of(grid).items() if name not in fixed} | varied
         for grid in grids or [{}]
     ]
 

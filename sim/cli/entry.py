@@ -12,6 +12,7 @@ from typing import Any, TextIO
 from beamforming import InputError, InputWarning
 from sim.cli.arguments import parse
 from sim.protocols.loading import BUILT_IN, installed, load_protocol, split_spec
+from sim.results import VERSION
 from sim.settings import OUT_OF_MEMORY, Settings
 
 BAD_INPUT = 2
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _act(options: argparse.Namespace, given: dict[str, Any], out: TextIO) -> bool:
     if options.version:
-        print("beamgap", _version(), file=out)
+        print("beamgap", VERSION, file=out)
     elif options.list_protocols:
         _list_protocols(Settings(**given).protocol, out)
     else:
@@ -56,15 +57,6 @@ def _act(options: argparse.Namespace, given: dict[str, Any], out: TextIO) -> boo
 
         return execute(options, given, out)
     return False
-
-
-def _version() -> str:
-    from importlib.metadata import PackageNotFoundError, version
-
-    try:
-        return version("beamgap")
-    except PackageNotFoundError:
-        return "(a checkout, not installed)"
 
 
 def _list_protocols(specs: Sequence[str], out: TextIO) -> None:

@@ -19,7 +19,7 @@ from sim.config import read_config
 from sim.outcomes import Data, as_json
 from sim.results import Result, Study
 from sim.settings import Settings
-from sim.studies.planning import PAPER_STUDY, axes_of
+from sim.studies.grids import PAPER_STUDY, axes_of
 from sim.views.study_tables import study_tables
 from sim.views.tables import Table, run_tables
 

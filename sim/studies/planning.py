@@ -1,39 +1,27 @@
 """From settings, a grid and a number of runs to the distinct tasks that they need."""
 
-import itertools
-import math
-import os
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from beamforming import InputError
-from scenarios import ScenarioSettings, build_scenario
+from scenarios import Scenario, ScenarioSettings, build_scenario
 from scenarios.build import all_files
+from sim.checks import check_run
 from sim.engine.protocol import Protocol
 from sim.engine.settings import EngineSettings
 from sim.gaps import is_patterned
 from sim.lineup import Entrant, line_up, spec_of
-from sim.outcomes import Data, check_solver, common_duration_s
+from sim.outcomes import Data, common_duration_s
 from sim.over_time import INSTANT_SETTINGS, OverTime, followed_objective
 from sim.protocols.loading import BUILT_IN, load_protocol, split_spec
-from sim.settings import Settings, field_name, flatten
+from sim.results import VERSION
+from sim.settings import Settings
+from sim.studies.grids import Grid, axes_of, check_runs, points_of
 from sim.studies.sources import Folder, digest, own_code, plugin_code, read_folder, with_local_imports
 from sim.studies.tasks import PICKLED, Shipped, Task
-from sim.traffic.runs import check_traffic
 from sim.traffic.settings import TrafficSettings
-
-#: The values that each axis takes. An axis is a setting, or `params.` and a protocol's parameter.
-Grid = Mapping[str, Any]
-
-PAPER_STUDY = str(Path(__file__).with_name("paper.toml"))
-
-#: A study's result is held in memory, at a few kilobytes a row.
-MOST_ROWS = 500_000
 
 
 class Plan:
@@ -50,8 +38,6 @@ class Plan:
         runs: int,
         protocols: Sequence[str | type[Protocol]] | None = None,
     ) -> None:
-        if type(runs) is not int or runs < 1:
-            raise InputError(f"runs (--runs) = {runs!r}: should be a whole number of at least 1")
         self._tasks: dict[str, tuple[Task, int]] = {}
         #: For the traffic on each optimum, the key of the optimization that must come first.
         self.needs: dict[str, str] = {}
@@ -69,20 +55,11 @@ class Plan:
             for spec, item in zip(specs, protocols, strict=True):
                 if not isinstance(item, str) and spec not in BUILT_IN:
                     self._classes[spec] = item
-        if (rows := sum(_rows(settings, grid, runs) for grid in axes)) > MOST_ROWS:
-            raise InputError(
-                f"the grid times --runs times the protocols makes {rows:,} rows, and a study holds "
-                f"{MOST_ROWS:,}; split it into several, each from its own --seed"
-            )
-        points = []
-        for grid in axes:
-            listed = dict.fromkeys(ScenarioSettings(seed=seed).seed for seed in grid.get("seed", ()))
-            seeds = list(listed or range(settings.seed, settings.seed + runs))
-            names = [name for name in grid if name != "seed"]
-            for values in itertools.product(*(grid[name] for name in names)):
-                points.append(self._point(settings, dict(zip(names, values, strict=True)), seeds))
+        check_runs(settings, axes, runs)
+        points = [self._point(settings, *point) for point in points_of(axes, settings.seed, runs)]
         self.data = {
             "settings": settings.model_dump(mode="json"),
+            "version": VERSION,
             "runs": runs,
             "grid": axes,
             "points": points,
@@ -100,44 +77,13 @@ class Plan:
         params = {name.removeprefix("params."): v for name, v in values.items() if name.startswith("params.")}
         plain = {name: value for name, value in values.items() if not name.startswith("params.")}
         settings = base.changed(**{**plain, "params": base.params | params})
-        dump = settings.model_dump(mode="json")
         first = build_scenario(settings)
-        check_solver(settings, first.start)
-        check_traffic(settings, first)
-        ending = {"duration_s": common_duration_s(settings, first)}
-        files = {name: self._ship(path, False) for name, path in all_files(settings).items()}
-        scenario = {name: dump[name] for name in ScenarioSettings.model_fields if name not in files}
-
-        simulation = scenario | ending | {name: dump[name] for name in EngineSettings.model_fields}
-        shipped = dict(files)
-        if settings.traffic:
-            simulation |= {name: dump[name] for name in TrafficSettings.model_fields}
-            path, simulation["routing"] = split_spec(settings.routing)
-            shipped |= {"routing": self._ship(path, True)} if path else {}
-        k = settings.k if settings.objective == "k-connected" else None
-        following: Data = {}
-        if OverTime(settings, first).instants_s:
-            following = {name: dump[name] for name in INSTANT_SETTINGS} | {"compare_optimum": True}
-            simulation |= following | {"objective": followed_objective(settings.objective)}
-            simulation |= {"k": k} if k else {}
-        tasks = {
-            entrant.name: self._simulation(entrant, Task(simulation, shipped, own_code(), k=k))
-            for entrant in line_up(settings, settings.protocol, self._load)
-        }
-        held = None
-        if settings.solves:
-            names = ["objective", "solver", "time_limit_s"] + ["k"] * bool(k)
-            instant = {} if first.static else ending | following
-            tasks["optimum"] = Task(
-                scenario | instant | {name: dump[name] for name in names}, files, own_code()
-            )
-            if settings.traffic:
-                solving = {name: dump[name] for name in names + ["samples"] * (not first.static)}
-                held = Task(simulation | solving, shipped, own_code())
+        check_run(settings, first)
+        tasks, held = self._tasks_of(settings, first)
 
         runs: list[Data] = [{"seed": seed, "keys": {}} for seed in seeds]
         keys = {name: task.keys(seeds) for name, task in tasks.items()}
-        for index, run in enumerate(runs):
+        for index, run in enumerate(runs):  # seed by seed, so that a study that is cut short has whole seeds
             for name, task in tasks.items():
                 key = run["keys"][name] = keys[name][index]
                 self._tasks[key] = task, run["seed"]
@@ -145,8 +91,43 @@ class Plan:
             for run, key in zip(runs, held.keys(seeds), strict=True):
                 run["held"], self.needs[key] = key, run["keys"]["optimum"]
                 self._tasks[key] = held, run["seed"]
+        dump = settings.model_dump(mode="json")
         values = values | {name: dump[name] for name in plain}
         return {"values": values, "settings": dump, "patterned": is_patterned(first.start), "runs": runs}
+
+    def _tasks_of(self, settings: Settings, first: Scenario) -> tuple[dict[str, Task], Task | None]:
+        """By the names of their rows, and the traffic on the optimum. Each gets only what decides it."""
+        dump = settings.model_dump(mode="json")
+
+        def some(*names: str) -> Data:
+            return {name: dump[name] for name in names}
+
+        files = {name: self._ship(path, False) for name, path in all_files(settings).items()}
+        scenario = some(*(name for name in ScenarioSettings.model_fields if name not in files))
+        ending = {"duration_s": common_duration_s(settings, first)}
+        k = settings.k if settings.objective == "k-connected" else None
+        followed = bool(OverTime(settings, first).instants_s)
+        following = some(*INSTANT_SETTINGS) | {"compare_optimum": True} if followed else {}
+
+        simulation, shipped = scenario | ending | some(*EngineSettings.model_fields), dict(files)
+        if settings.traffic:
+            simulation |= some(*TrafficSettings.model_fields)
+            path, simulation["routing"] = split_spec(settings.routing)
+            shipped |= {"routing": self._ship(path, True)} if path else {}
+        if followed:
+            simulation |= following | {"objective": followed_objective(settings.objective)}
+            simulation |= {"k": k} if k else {}
+        tasks = {
+            entrant.name: self._simulation(entrant, Task(simulation, shipped, own_code(), k=k))
+            for entrant in line_up(settings, settings.protocol, self._load)
+        }
+        if not settings.solves:
+            return tasks, None
+        solving = some("objective", "solver", "time_limit_s") | ({"k": k} if k else {})
+        instant = {} if first.static else ending | following
+        tasks["optimum"] = Task(scenario | instant | solving, files, own_code())
+        solving |= {} if first.static else some("samples")
+        return tasks, Task(simulation | solving, shipped, own_code()) if settings.traffic else None
 
     def _simulation(self, entrant: Entrant, task: Task) -> Task:
         checked = entrant.protocol.Params(**entrant.params).model_dump(mode="json", exclude_unset=True)
@@ -170,42 +151,3 @@ class Plan:
         key = digest(folder)
         self.folders[key] = folder
         return Shipped(key, file.name)
-
-
-def _rows(settings: Settings, axes: Mapping[str, list[Any]], runs: int) -> int:
-    """How many rows one grid makes."""
-    lineups = [
-        settings.changed(protocol=protocol, compare_optimum=solves)
-        for protocol in axes.get("protocol", [settings.protocol])
-        for solves in axes.get("compare_optimum", [settings.compare_optimum])
-    ]
-    others = [len(values) for name, values in axes.items() if name not in ("protocol", "compare_optimum")]
-    seeds = 1 if "seed" in axes else runs
-    return seeds * math.prod(others) * sum(len(own.protocol) + own.solves for own in lineups)
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's arrays and numbers, and paths, as JSON can hold them."""
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value.tolist() if isinstance(value, (np.ndarray, np.generic)) else value
-
-
-def axes_of(grid: Grid) -> dict[str, list[Any]]:
-    """The grid's lists of distinct values, under the full names of their settings and parameters."""
-    axes = {}
-    for key, values in flatten(grid).items():
-        name = field_name(key)
-        if name not in Settings.model_fields and "." in name:
-            name = "params." + name.removeprefix("params.")
-        if name in axes or name == "params":
-            raise InputError(f"grid: {key} is given twice, or lacks a parameter's name")
-        values = _plain(values)
-        items = list(map(_plain, values)) if isinstance(values, (list, tuple, range)) else [values]
-        if not items:
-            raise InputError(f"grid: {key} has no values")
-        distinct: dict[Any, Any] = {}
-        for item in items:
-            distinct.setdefault(item if isinstance(item, (int, float)) else repr(item), item)
-        axes[name] = list(distinct.values())
-    return axes

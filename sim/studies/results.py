@@ -5,9 +5,9 @@ from typing import cast
 
 from optimizer import OBJECTIVES
 from sim.gaps import gap, standing
-from sim.outcomes import SCHEMA, Data
+from sim.outcomes import Data
 from sim.over_time import over_time_data
-from sim.results import Study
+from sim.results import SCHEMA, Study
 from sim.studies.store import Store
 from sim.studies.summary import summarise
 
@@ -63,7 +63,8 @@ def study_result(plan: Data, store: Store) -> Study:
         by_point[row["point"]].append(row)
     for point, own in zip(points, by_point, strict=True):
         point |= summarise(own)
-    kept = {name: plan[name] for name in ("settings", "runs", "grid")}
+    plan = {"version": "0.1.0"} | plan  # the one version that did not store its number
+    kept = {name: plan[name] for name in ("settings", "version", "runs", "grid")}
     return cast(Study, {"schema": SCHEMA, **kept, "points": points, "rows": rows})
 
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from beamforming import InputError
+from beamforming.errors import InputError, warn
 from sim.engine.protocol import Protocol
 from sim.progress import progress_bar
 from sim.results import Study
@@ -44,6 +44,8 @@ def run_study(
 
     if workers is not None and not 1 <= workers <= 1024:
         raise InputError(f"--workers must be from 1 to 1024, not {workers}")
+    if workers and scheduler:
+        warn("--workers has no effect with --scheduler, whose cluster has its own")
     plan = Plan(settings, [grid] if isinstance(grid, Mapping) else grid, runs, protocols)
     with open_store(store, create=True) as opened:
         opened.add_plan(plan.data)

@@ -30,19 +30,10 @@ def read_folder(root: Path, files: Iterable[Path]) -> Folder:
 
 @cache
 def own_code() -> str:
-    """The digest of the part of beamgap that computes results."""
-    folders = (
-        "beamforming",
-        "scenarios",
-        "optimizer",
-        "sim/engine",
-        "sim/protocols",
-        "sim/learning",
-        "sim/traffic",
-    )
-    files = [file for folder in folders for file in (ROOT / folder).rglob("*.py")]
-    files += [ROOT / "sim" / name for name in ("outcomes.py", "over_time.py", "studies/tasks.py")]
-    source = read_folder(ROOT, files)
+    """The digest of beamgap's code, less what only shows results."""
+    files = [file for package in OWN_PACKAGES for file in (ROOT / package).rglob("*.py")]
+    showing = {ROOT / "sim/cli", ROOT / "sim/views"}
+    source = read_folder(ROOT, [file for file in files if showing.isdisjoint(file.parents)])
     return digest({name: text.replace(b"\r\n", b"\n") for name, text in source.items()})
 
 

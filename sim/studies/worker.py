@@ -107,10 +107,11 @@ def serve() -> None:
     with suppress(EOFError, BrokenPipeError):
         while True:
             task, folders, root = pickle.load(tasks)
-            answers.write(pickle.dumps(_attempt(task, folders, Path(root))))
+            answers.write(pickle.dumps(attempt(task, folders, Path(root))))
 
 
-def _attempt(task: Task, folders: Mapping[str, Folder], root: Path) -> Answer:
+def attempt(task: Task, folders: Mapping[str, Folder], root: Path) -> Answer:
+    """Unpack `folders` under `root`, and perform `task`."""
     path = list(sys.path)
     try:
         for key, folder in folders.items():

@@ -12,6 +12,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def amount(value: int, unit: str) -> str:
+    """An objective's value. Its `unit` is a plural."""
+    return counted(value, unit.removesuffix("s"))
+
+
 def number_text(value: float) -> str:
     return f"{value:,.0f}" if 99.95 <= abs(value) < 1e12 else f"{value:.3g}"
 
@@ -41,7 +46,7 @@ def reach_text(network: NetworkResult) -> str:
 def network_title(name: str, network: Mapping[str, Any]) -> str:
     if name != "optimum":
         return name + (f": gap {gap_text(network)}" if network.get("gap") else "")
-    value = f"{network['value']} {network['unit']}"
+    value = amount(network["value"], network["unit"])
     if network["status"] == "optimal":
         return f"{network['objective']} optimum: {value}, proven"
     return f"{network['objective']}, unproven: {value}, bound {network['bound']}"

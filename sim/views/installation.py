@@ -58,7 +58,9 @@ def installation_table(result: Result, optimum: OptimumResult) -> Table:
         "receiver's sensitivity, with exact pointing. The same table is in installation.csv."
     ]
     proven = "the optimum" if optimum["status"] == "optimal" else "the best found"
-    return Table(f"What to install for {proven}", [(_SITE | _LINK)[name] for name in names], cells, notes)
+    titles = _SITE | _LINK
+    table = Table(f"What to install for {proven}", [titles[name] for name in names], cells, notes)
+    return table.led_by(*(titles[name] for name in ("site", "compass_deg", "link_to", "margin_db")))
 
 
 def _text(name: str, value: Any) -> str:

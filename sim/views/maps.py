@@ -14,17 +14,14 @@ from matplotlib.transforms import IdentityTransform
 
 from beamforming.arrays import Floats
 from sim.results import NetworkResult, NodeResult, ObstacleResult, Result
-from sim.views.captions import has_sites, reach_text
+from sim.views.captions import counted, has_sites, reach_text
+from sim.views.framing import positions_of
 from sim.views.style import COLOURS, GREY, OBSTACLE_COLOUR, panels
 
 _LONGEST_NAME = 16
 _MOST_NAMES_TRIED = 1000
 _MOST_NAMES = 50
 _MANY_NODES = 200
-
-
-def positions_of(nodes: Sequence[NodeResult]) -> Floats:
-    return np.array([(node["x_m"], node["y_m"]) for node in nodes])
 
 
 def network_panels(count: int, positions_m: Floats) -> tuple[Figure, list[Any]]:
@@ -98,7 +95,7 @@ def draw_links(
     ax.scatter(
         *positions_m[~working].T, s=20 * width, c="white", edgecolors="black", zorder=3, linewidths=0.8
     )
-    ax.set_title(f"{title}\n{reach_text(network)}, {network['links']} links", parse_math=False)
+    ax.set_title(f"{title}\n{reach_text(network)}, {counted(network['links'], 'link')}", parse_math=False)
 
 
 def _colours(labels: Any, gateway: Any) -> Any:

@@ -16,6 +16,8 @@ from sim.views.study_tables import differences_table, study_tables
 from sim.views.style import COLOURS, OBSTACLE_COLOUR, series_styles
 from sim.views.tables import Table, run_tables
 
+_MAIN_COLUMNS = ("", "gap", "mean share", "to gateway")
+
 
 def run_report(result: Result, images: Mapping[str, bytes]) -> str:
     """`result` must have been made with `replay`. `images` are PNG files by name."""
@@ -46,7 +48,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         "bounds": [[s["time_s"], *(s["optimum"][field] for field in level)] for s in samples if optimum],
     }
     tables = run_tables(result)
-    tables[0] = _gaps_first(tables[0]._replace(title=""))
+    tables[0] = tables[0]._replace(title="").led_by(*_MAIN_COLUMNS)
     planned = optimum and is_planned(result["settings"], "gateway" in result["nodes"][0])
     return _render(
         images,
@@ -54,7 +56,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         tables=tables,
         installation=installation_table(result, optimum) if optimum and planned else None,
         more=[_losses_table(result)] if result["protocols"] else [],
-        settings=result["settings"],
+        settings={"version": result["version"], **result["settings"]},
         data=data,
     )
 
@@ -63,19 +65,16 @@ def study_report(study: Study, plotted: Sequence[str], images: Mapping[str, byte
     return _render(
         images,
         title=f"Study of {counted(len(study['points']), 'point')}",
-        tables=list(map(_gaps_first, study_tables(study, plotted))),
+        tables=[table.led_by(*_MAIN_COLUMNS) for table in study_tables(study, plotted)],
         more=[differences_table(study)],
-        settings=study["settings"] | {"runs": study["runs"], "grid": study["grid"]},
+        settings={
+            "version": study["version"],
+            **study["settings"],
+            "runs": study["runs"],
+            "grid": study["grid"],
+        },
         data=None,
     )
-
-
-def _gaps_first(table: Table) -> Table:
-    """The table with its main figures next to the names, where a phone shows them without scrolling."""
-    first = [table.header.index(name) for name in ("", "gap", "mean share") if name in table.header]
-    order = list(dict.fromkeys([*first, *range(len(table.header))]))
-    header, *rows = ([row[column] for column in order] for row in [table.header, *table.rows])
-    return table._replace(header=header, rows=rows)
 
 
 def _network(network: NetworkResult) -> Data:

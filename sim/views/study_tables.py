@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from optimizer import OBJECTIVES
 from sim.outcomes import Data
-from sim.results import Estimate, Point, Study
+from sim.results import VERSION, Estimate, Point, Study
 from sim.studies.columns import Columns, value_text
 from sim.views.captions import baseline_note, demands_notes, needs_notes, over_time_note, percent_range
 from sim.views.tables import Table, is_prototyping
@@ -53,7 +53,7 @@ def study_tables(study: Study, plotted: Sequence[str] = ()) -> list[Table]:
 def summary_table(study: Study) -> Table:
     """Columns that no row fills are left out."""
     rows: list[dict[str, str]] = []
-    notes = ["Means ± the half-width of their 95% confidence intervals. Δ is paired, against the row above."]
+    notes: list[str] = []
     for point in study["points"]:
         indent = "  " * bool(point["values"])
         if point["values"]:
@@ -80,7 +80,13 @@ def summary_table(study: Study) -> Table:
     notes += [f"Failed ({count}): {error}" for error, count in errors.most_common(_ERRORS_SHOWN)]
     header = [column for column in _COLUMNS if any(row.get(column, "-") != "-" for row in rows)]
     cells = [[row.get(column, "") for column in header] for row in rows]
-    return Table("", header, cells, list(dict.fromkeys(notes)))
+    key = ["Means ± the half-width of their 95% confidence intervals."] * ("±" in str(cells))
+    key += ["Δ is paired, against the row above."] * ("Δ" in header)
+    if study["version"] != VERSION:
+        notes.append(
+            f"These runs are of beamgap {study['version']}. Run the study again for those of {VERSION}."
+        )
+    return Table("", header, cells, list(dict.fromkeys(filter(None, [" ".join(key), *notes]))))
 
 
 def _protocol_cells(point: Point, name: str, previous: str) -> dict[str, str]:

@@ -8,6 +8,7 @@ from optimizer import OBJECTIVES
 from sim.results import NetworkResult, OptimumResult, ProtocolResult, Result
 from sim.settings import Settings
 from sim.views.captions import (
+    amount,
     baseline_note,
     demands_notes,
     describe_run,
@@ -31,6 +32,13 @@ class Table(NamedTuple):
     rows: list[list[str]]
     notes: list[str]
     labels: int = 1
+
+    def led_by(self, *names: str) -> "Table":
+        """With those of these columns first that it has, where a phone shows them without scrolling."""
+        first = [self.header.index(name) for name in names if name in self.header]
+        order = list(dict.fromkeys([*first, *range(len(self.header))]))
+        header, *rows = ([row[column] for column in order] for row in [self.header, *self.rows])
+        return self._replace(header=header, rows=rows)
 
     def text(self) -> str:
         lines = [self.header, *self.rows]
@@ -100,7 +108,7 @@ def _over_time_cells(run: ProtocolResult) -> list[str]:
 def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
     goal = OBJECTIVES[optimum["objective"]]
     name = goal.name + (f" (k = {optimum['k']})" if goal.name == "k-connected" else "")
-    best = f"{optimum['value']} {goal.unit}"
+    best = amount(optimum["value"], goal.unit)
     if optimum["status"] == "optimal":
         notes = [f"Optimum of {name}: {best}, proven in {optimum['seconds']:.2f} s."]
     else:
@@ -114,10 +122,12 @@ def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
             notes.append(f"The first stage is open too: {pairs}. Any protocol may yet lose on it.")
     if optimum["links"] and is_planned(result["settings"], "to_gateway" in optimum):
         notes.append(_slack_note(optimum["slack_deg"]))
-    if optimum["directions"] and "peak_dbi" in result["nodes"][0]:
-        notes.append("It is over each antenna's own steering directions, which the protocols had too.")
-    elif optimum["directions"]:
-        notes.append(f"It is over the {optimum['directions']} steering directions that the protocols had.")
+    if optimum["directions"]:
+        which = "each antenna's own" if "peak_dbi" in result["nodes"][0] else f"the {optimum['directions']}"
+        shared = ", which the protocols had too" * bool(result["protocols"])
+        notes.append(f"It is over {which} steering directions{shared}.")
+    if optimum["status"] == "optimal" and not optimum["links"] and len(result["nodes"]) > 1:
+        notes.append("It has no links at all: check the link budget, with its signs and units.")
     gaps = {name: run["gap"] for name, run in result["protocols"].items()}
     if lost := [name for name, gap in gaps.items() if gap and gap.get("first_stage") == "lost"]:
         notes.append(f"Already behind on the first stage, so measured in connected pairs: {', '.join(lost)}.")

@@ -76,7 +76,7 @@ def test_a_changing_network_is_compared_at_each_sampled_instant(tmp_path):
 
 
 def test_beams_are_also_compass_bearings_for_positions_in_degrees(tmp_path):
-    (sites := tmp_path / "sites.csv").write_text("name,lat,lon\nsouth,50.000,8\nnorth,50.004,8\n")
+    (sites := tmp_path / "sites.csv").write_text("name,lat,lon\na,50.000,8\nb,50.004,8\n")
     optimum = compare(Settings(positions=sites, protocol="none"))["optimum"]
     assert [(bearing + 1) % 360 - 1 for bearing in optimum["beams_compass_deg"]] == pytest.approx(
         [0, 180], abs=0.01

@@ -37,7 +37,7 @@ def test_the_notebook_page_runs(tmp_path, monkeypatch):
     assert list(made["frame"]["status"]) == ["ok", "optimal"] * 6
 
 
-def test_the_example_study_runs(cli):
+def test_the_example_study_runs(cli, no_workers):
     study = json.loads(cli("--runs 1 --nodes 5 --json - --study", ROOT / "examples/study.toml").out)
     assert {row["status"] for row in study["rows"]} == {"ok", "optimal"}
     assert "Farthest" in study["points"][0]["protocols"]

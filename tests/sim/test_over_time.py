@@ -61,7 +61,7 @@ def test_a_warm_up_needs_time_after_it_and_a_changing_network():
         compare(Settings(nodes=2, protocol="rdb", warm_up_s=1))
 
 
-def test_a_study_agrees_with_a_run(cli):
+def test_a_study_agrees_with_a_run(cli, no_workers):
     line = (
         "--nodes 6 --side 300 --protocol mndb --mobility random-waypoint --fail 1@3 --duration 9 --warm-up 2"
     )

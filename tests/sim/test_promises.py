@@ -3,12 +3,13 @@
 import importlib
 import json
 import sqlite3
+import tomllib
 from contextlib import closing
 from typing import is_typeddict
 
 import pytest
 
-from sim import Settings, open_study, results
+from sim import Settings, open_study, results, run_study
 from tests.sim.support import ROOT
 
 STORED = ROOT / "tests/sim/stored"
@@ -29,14 +30,33 @@ def test_a_result_of_schema_1_runs_again_with_all_its_fields(cli):
     assert new["optimum"]["value"] == old["optimum"]["value"]
 
 
-def test_a_study_of_format_1_opens_whole(cli, tmp_path):
+def test_a_study_of_format_1_opens_whole(cli, tmp_path, quick_views):
     with closing(sqlite3.connect(tmp_path / "old.sqlite")) as db:
         db.executescript((STORED / "study-1.sql").read_text())
         outcomes = [json.loads(text) for (text,) in db.execute("SELECT outcome FROM runs")]
     rows = open_study(tmp_path / "old.sqlite")["rows"]
     assert len(rows) == len(outcomes) == 6
     assert all(any(outcome.items() <= row.items() for row in rows) for outcome in outcomes)
-    assert cli("--open old.sqlite --out out").status == 0
+    done = cli("--open old.sqlite --out out")
+    assert (done.status, "These runs are of beamgap 0.1.0" in done.out) == (0, True)
+
+
+def test_a_study_of_another_version_is_run_afresh_beside_its_old_rows(cli, tmp_path, no_workers):
+    with closing(sqlite3.connect(store := tmp_path / "study.sqlite")) as db:
+        db.executescript((STORED / "study-1.sql").read_text())
+        db.execute("UPDATE runs SET outcome = json_set(outcome, '$.total_hops', -1)")
+        db.commit()
+    old = open_study(store)
+    new = run_study(Settings(**old["settings"]), store, grid=old["grid"], runs=old["runs"], workers=1)
+    assert (new["version"], len(new["rows"])) == (results.VERSION, len(old["rows"]))
+    assert all(row["total_hops"] >= 0 for row in new["rows"])
+    assert open_study(store, 1) == old
+
+
+def test_results_carry_the_version_of_the_package(cli):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert cli("--version").out == f"beamgap {version}\n"
+    assert json.loads(cli("--nodes 2 --protocol rdb --json -").out)["version"] == version
 
 
 @pytest.mark.parametrize("package", ["beamforming", "scenarios", "optimizer", "sim"])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from beamforming.errors import InputError, warn
+from beamforming.errors import InputError
 from scenarios.limits import MAX_TIME_S
 from scenarios.readers import samples
 from scenarios.readers.markup import Element, read_xml, root_tag
@@ -11,6 +11,7 @@ from scenarios.readers.source import Source
 from scenarios.readers.table import Row, Table
 from scenarios.readers.tracks import Trace
 from scenarios.settings import ScenarioSettings
+from scenarios.validation import warn_if_set
 
 
 def recognises(source: Source) -> bool:
@@ -37,8 +38,7 @@ def trace(source: Source, settings: ScenarioSettings) -> Trace:
         return True
 
     read_xml(source, take)
-    if settings.time_unit != "auto":
-        warn(f"{source.path}: --time-unit has no effect on this format, which is in seconds")
+    warn_if_set(settings, "time_unit", "on this format, which is in seconds", f"{source.path}: ")
     if not rows:
         raise InputError(
             f"{source.path}: no vehicles found; expected <vehicle id x y> within <timestep time>"

@@ -87,6 +87,9 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
         ("--runs 1000000", "5,000,000 rows"),
         ("--runs 2 --trace t", "in a study"),
         ("--vary tx-powr=1,2", "unknown setting"),
+        ("--vary rounds=1,2", "unknown setting 'rounds' (a protocol's parameter is PROTOCOL.NAME)"),
+        ("--protocol mndb,optimum", "--compare-optimum adds the optimum"),
+        ("--gateway 1,2", "Give each id by itself"),
         ("--vary nodes=3,0", "--nodes"),
         ("--open bad.toml", "bad.toml: cannot use the study file"),
         ("--vary nodes=5,2000 --compare-optimum --solver path", "use the auto solver"),
@@ -102,13 +105,23 @@ def test_bad_input_gets_one_line_and_changes_nothing(cli, tmp_path, flags, messa
     assert bad.read_text() == "nodes = 3\ntx_powr = 5\n"
 
 
+def test_a_flag_that_a_study_cannot_honour_is_named_and_its_folder_opens(cli, quick_views, no_workers):
+    varied = "--vary tx-power=1 --vary tx-power=2 --vary seed=4"
+    done = cli(f"--nodes 2 --protocol rdb --tx-power 3 --runs 5 {varied} --workers 1 --out out")
+    assert "tx_power_dbm is both given and varied" in done.err
+    assert "--runs has no effect" in done.err
+    assert [line for line in done.out.splitlines() if "=" in line] == ["tx_power_dbm=1", "tx_power_dbm=2"]
+    assert not {"±", "Δ"} & set(done.out)  # one run has no interval, and one protocol no difference
+    assert cli("--open out").out == done.out
+
+
 def test_running_out_of_memory_gets_one_line(cli, monkeypatch):
     monkeypatch.setattr("sim.cli.commands.compare", lambda *_, **__: bytearray(2**60))
     done = cli("--nodes 3")
     assert (done.status, done.err.count("\n"), "out of memory" in done.err) == (2, 1, True)
 
 
-def test_a_study_in_which_no_run_succeeds_is_an_error(cli, tmp_path):
+def test_a_study_in_which_no_run_succeeds_is_an_error(cli, tmp_path, no_workers):
     (tmp_path / "p.py").write_text("from sim import Rdb\nclass Bad(Rdb):\n def run(self): yield 1 / 0\n")
     done = cli("--protocol p.py:Bad --nodes 2 --runs 2 --workers 1")
     assert (done.status, "2 failed" in done.out) == (2, True)

@@ -70,7 +70,7 @@ def test_an_edited_output_is_the_users_and_an_input_is_never_replaced(cli, tmp_p
     assert {"over-time.png", "networks/rdb.geojson"} <= contents(tmp_path / "out").keys()
 
 
-def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tmp_path):
+def test_a_reused_folder_holds_the_new_run_the_store_and_the_users_files(cli, tmp_path, no_workers):
     cli(f"{RUN} --runs 1 --out out")
     (tmp_path / "out/notes.csv").write_text("mine")
     shutil.copytree("out", "old")

@@ -59,7 +59,7 @@ def stored(path, query="SELECT count(*) FROM runs"):
 
 def test_serial_parallel_and_dask_give_the_same_rows_as_single_runs(settings, tmp_path):
     distributed = pytest.importorskip("distributed")
-    study = {"grid": {"tx_power_dbm": [10, 20], "params.Mine.fate": ["live", "crash"]}, "runs": 2}
+    study = {"grid": [{"tx_power_dbm": [10, 20]}, {"params.Mine.fate": "crash", "seed": 1}], "runs": 2}
     serial = run_study(settings, tmp_path / "serial", workers=1, **study)
     parallel = run_study(settings, tmp_path / "parallel", workers=2, **study)
     local = LOOPBACK | {"local_directory": tmp_path / "dask"}
@@ -67,6 +67,7 @@ def test_serial_parallel_and_dask_give_the_same_rows_as_single_runs(settings, tm
         n_workers=2, threads_per_worker=1, env={"PYTHONPATH": str(ROOT)}, **local
     ) as cluster:
         remote = run_study(settings, tmp_path / "dask.sqlite", scheduler=cluster.scheduler_address, **study)
+    assert [row["error"] for row in serial["rows"] if row["error"]] == ["the worker crashed (exit status 9)"]
     assert without_timings(serial) == without_timings(parallel) == without_timings(remote)
 
     single = compare(settings.changed(seed=2, tx_power_dbm=10))["protocols"]
@@ -99,10 +100,12 @@ def test_a_workers_imports_keep_the_standard_library_first(tmp_path, monkeypatch
     (packages / "queue.py").write_text("raise SystemExit('a backport')")
     monkeypatch.setattr("sys.path", [*sys.path, str(packages)])
     monkeypatch.setattr("sim.studies.worker.ROOT", packages)
-    assert run_study(Settings(protocol="rdb", nodes=2), tmp_path / "s")["rows"][0]["status"] == "ok"
+    assert (
+        run_study(Settings(protocol="rdb", nodes=2), tmp_path / "s", workers=1)["rows"][0]["status"] == "ok"
+    )
 
 
-def test_shared_work_is_done_once(settings, tmp_path):
+def test_shared_work_is_done_once(settings, tmp_path, no_workers):
     study = run_study(settings, store := tmp_path / "s", grid={"mndb.rounds": [1, 2, 3]}, runs=2)
     assert len(study["rows"]) == 3 * 2 * 3
     assert stored(store) == 2 * (3 + 1 + 1)
@@ -125,7 +128,7 @@ def test_failures_are_recorded_and_the_rest_go_on(settings, tmp_path):
         ("sites.csv", "x,y\n0,0\n400,0\n", 3),
     ],
 )
-def test_changed_files_never_mix_with_old_rows(settings, tmp_path, file, text, new_runs):
+def test_changed_files_never_mix_with_old_rows(settings, tmp_path, file, text, new_runs, no_workers):
     first = run_study(settings, store := tmp_path / "s")
     (tmp_path / "inputs" / file).write_text(text)
     second = run_study(settings, store)
@@ -134,7 +137,7 @@ def test_changed_files_never_mix_with_old_rows(settings, tmp_path, file, text, n
     assert (open_study(store, 1), open_study(store)) == (first, second)
 
 
-def test_after_kill_9_it_resumes_and_repeats_no_finished_run(settings, tmp_path):
+def test_after_kill_9_it_resumes_and_repeats_no_finished_run(settings, tmp_path, no_workers):
     store, log = tmp_path / "s", tmp_path / "log"
     flags = ["--protocol", ",".join(settings.protocol), "--nodes", "8", "--runs", "12", "--store", str(store)]
     with subprocess.Popen([*PROGRAM, *flags, "--workers", "1"], stderr=subprocess.PIPE) as process:
@@ -146,14 +149,14 @@ def test_after_kill_9_it_resumes_and_repeats_no_finished_run(settings, tmp_path)
     assert 0 < mine_done < 12
     assert "missing" in {row["status"] for row in open_study(store)["rows"]}
 
-    resumed = run_program(*flags, "--json", "-", env=os.environ | {"RUN_LOG": str(log)})
+    resumed = run_program(*flags, "--workers", "1", "--json", "-", env=os.environ | {"RUN_LOG": str(log)})
     assert log.read_text().count("started") == 12 - mine_done
     whole = run_study(Settings(protocol=settings.protocol, nodes=8), tmp_path / "whole", runs=12)
     assert json.loads(resumed.stdout) == whole
 
 
-def test_a_full_disk_gives_a_clear_error_and_keeps_what_was_stored(tmp_path):
-    store, flags = tmp_path / "s", ["--protocol", "rdb", "--runs", "60"]
+def test_a_full_disk_gives_a_clear_error_and_keeps_what_was_stored(tmp_path, no_workers):
+    store, flags = tmp_path / "s", ["--protocol", "rdb", "--runs", "60", "--workers", "1"]
 
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (80_000, 80_000))

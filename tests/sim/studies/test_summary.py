@@ -23,7 +23,7 @@ def test_the_interval_of_a_ratio_covers_the_truth_about_95_times_in_100():
     assert 368 <= covered <= 392
 
 
-def test_unproven_optima_are_carried_as_intervals(tmp_path):
+def test_unproven_optima_are_carried_as_intervals(tmp_path, no_workers):
     settings = Settings(tx_power_dbm=16, protocol="rdb,tndb", compare_optimum=True, time_limit_s=1e-6)
     study = run_study(settings, tmp_path / "s", runs=3)
     (point,) = study["points"]

@@ -1,7 +1,7 @@
 import csv
 
 
-def test_the_shipped_study_makes_figures_3_to_11_and_opens_again(cli, tmp_path):
+def test_the_shipped_study_makes_figures_3_to_11_and_opens_again(cli, tmp_path, no_workers):
     quick = "--runs 2 --time-limit 0.1 --protocol mndb --dwell 0.01"
     first = cli(f"--study paper {quick}")
     assert first.status == 0

@@ -108,7 +108,7 @@ def test_the_default_report_is_small_and_shows_the_missed_links(cli, tmp_path, o
         "--protocol rdb --runs 2 --vary antenna=keyhole,uca --compare-optimum",
     ],
 )
-def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags):
+def test_every_kind_of_report_opens_cleanly(cli, tmp_path, open_page, flags, no_workers):
     assert cli(f"--nodes 5 --out out {flags}").status == 0
     assert "path prob" in open_page(tmp_path / "out/report.html").text_content("table")
 
@@ -151,6 +151,11 @@ def test_a_planners_report_shows_the_surroundings_and_what_to_install(cli, tmp_p
     page.mouse.move(middle("#best") + 50, page.locator("#best").bounding_box()["y"] + 60)
     assert middle("#own .gateway") == pytest.approx(middle("#own") + 50, abs=2)
 
+    page.set_viewport_size({"width": 390, "height": 800})
+    for name in "to gateway", "bearing (°)", "link to":
+        box = page.locator(f"th:text-is('{name}')").bounding_box()
+        assert box["x"] + box["width"] <= 390
+
 
 def test_a_map_has_each_nodes_own_beamwidth_and_only_the_names_that_fit():
     positions_m = [(0, 0), (900, 0), *[(450, 300)] * 20]
@@ -170,7 +175,7 @@ def test_a_map_has_each_nodes_own_beamwidth_and_only_the_names_that_fit():
     assert len(named) <= 6
 
 
-def test_names_stay_text_in_csv(named_run):
+def test_names_stay_text_in_csv(quick_views, named_run):
     with (named_run / "nodes.csv").open(newline="") as file:
         assert [row["id"] for row in csv.DictReader(file)][:4] == [*NAMES[:2], "'=1+1", NAMES[3]]
 

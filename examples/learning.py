@@ -1,6 +1,6 @@
 """Learn when to stay on a beam, with NumPy alone, and then run the policy as a protocol beside MNDB.
 
-    pip install "beamgap[rl]"
+    pip install ".[rl]"
     python examples/learning.py
 
 The policy has one choice: stay, or jump to a random beam. Its four weights are found by the cross-entropy

@@ -55,6 +55,7 @@ def draw_means(
     if not numeric or len(ticks) <= _MOST_TICKS:
         ax.set_xticks(places, list(map(value_text, ticks)))
     names = list(dict.fromkeys(name for point in points for name in point["protocols"]))
+    series = len(names) + any(point["optimum"] for point in points)
     order = np.argsort(places)
     hollow: list[tuple[float, float]] = []
 
@@ -66,7 +67,7 @@ def draw_means(
         means = np.array([estimate["mean"] if estimate else np.nan for estimate in own])
         spreads = np.array([(estimate["ci"] or 0) if estimate else 0 for estimate in own])
         rank = [*names, "optimum"].index(name)
-        shifted = places + (0 if numeric else 0.5 * (rank / (len(names) + 1) - 0.5))
+        shifted = places + (0 if numeric else 0.5 * ((rank + 0.5) / series - 0.5))
         if any(own):
             line = "-" if numeric else "none"
             ax.errorbar(
@@ -85,6 +86,8 @@ def draw_means(
         draw("optimum", bound, label="its bound", color="#777", marker="_")
     ax.update_datalim([(place, 0) for place in places], updatey=False)  # also where no run has a value
     ax.autoscale_view()
+    if not numeric:
+        ax.set_xlim(-0.5, len(ticks) - 0.5)
     if hollow:
         ring = {"s": 90, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7}
         ax.scatter(*np.transpose(hollow), label="some runs\nhave no value", **ring)

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import re
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -71,3 +72,17 @@ def test_the_reference_lists_every_field_of_a_result():
 
 def test_the_reference_lists_every_setting():
     assert not [name for name in Settings.model_fields if f"| `{name}` |" not in REFERENCE]
+
+
+def test_every_link_of_the_manual_leads_to_a_file_and_a_heading():
+    def anchors(page):
+        headings = re.findall(r"(?m)^#+ (.*)", re.sub(r"\]\(.*?\)", "", page.read_text(encoding="utf-8")))
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    broken = []
+    for page in ROOT / "README.md", *ROOT.glob("docs/*.md"):
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?(.*?)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / (file or page.name)
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, file, anchor))
+    assert not broken

@@ -1,12 +1,7 @@
-"""Faults in a protocol's code: where they happened, and stopping code that never yields."""
+"""Faults in a protocol's code, and where they happened."""
 
-import ctypes
 import sysconfig
-import threading
-import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from beamforming import InputError
@@ -45,32 +40,3 @@ def describe(error: BaseException, context: str, home: str | None = None) -> Pro
     if not (lines := users or stack):
         return ProtocolError(f"{context}: {what}")
     return ProtocolError(f"{lines[-1].filename}:{lines[-1].lineno}: {context}: {what}\n    {lines[-1].line}")
-
-
-@contextmanager
-def watchdog(now: Callable[[], int], limit_s: float) -> Iterator[None]:
-    """Raise `Stalled` in this thread if `now()` stands still for `limit_s` of CPU time.
-
-    CPU time, so that a debugger or a suspended machine does not trip it; a thread, because signals reach
-    only the main one.
-    """
-    watched = ctypes.c_ulong(threading.get_ident())
-    finished, raising = threading.Event(), threading.Lock()
-
-    def watch() -> None:
-        tick, since_s = now(), time.process_time()
-        while not finished.wait(min(limit_s / 4, 1.0)):
-            if now() != tick:
-                tick, since_s = now(), time.process_time()
-            elif time.process_time() - since_s > limit_s:
-                with raising:
-                    if not finished.is_set():
-                        ctypes.pythonapi.PyThreadState_SetAsyncExc(watched, ctypes.py_object(Stalled))
-                since_s = time.process_time()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        with raising:  # nothing may be raised once the watched code is over
-            finished.set()

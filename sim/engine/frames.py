@@ -10,10 +10,11 @@ import numpy as np
 if TYPE_CHECKING:
     from sim.engine.ports import Port
 
-#: Named tuples that `freeze` made, by their ids, with their sizes. Holding each one keeps its id its own.
+#: Tuples that `freeze` gave, by their ids, with their sizes. Holding each one keeps its id its own.
 Known = dict[int, tuple[Any, int]]
 
 _MOST_KNOWN = 10_000
+_WORTH_KNOWING_BYTES = 7
 
 
 class Frame(NamedTuple):
@@ -60,14 +61,7 @@ def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
     """
     kind = type(payload)
     if isinstance(payload, tuple):
-        items, size = payload, 1 if len(payload) < 128 else _integer_bytes(len(payload))
-        for item in payload:  # most tuples hold only what cannot change, and need no copy
-            if item is None:
-                continue
-            if type(item) is not int:
-                items, size = _freeze_items(payload, known)
-                break
-            size += 1 if 0 <= item < 128 else (item.bit_length() + (item < 0) + 6) // 7
+        items, size = _freeze_items(payload, known)
         if kind is tuple or (hasattr(kind, "_fields") and not hasattr(payload, "__dict__")):
             return payload if items is payload else tuple.__new__(kind, items), size
         return tuple(items), size
@@ -103,21 +97,29 @@ def freeze(payload: Any, known: Known | None = None) -> tuple[Any, int]:
 
 
 def _freeze_items(payload: tuple[Any, ...], known: Known | None) -> tuple[tuple[Any, ...], int]:
-    items, size = [], _integer_bytes(len(payload))
+    """Most tuples hold only what cannot change, and need no copy."""
+    size = 1 if len(payload) < 128 else _integer_bytes(len(payload))
+    copies: dict[int, Any] | None = None
     for item in payload:
-        if type(item) is bool or (type(item) is int and 0 <= item < 128):
+        if type(item) is int:
+            size += 1 if 0 <= item < 128 else (item.bit_length() + (item < 0) + 6) // 7
+        elif item is None:
+            continue
+        elif type(item) is bool:
             size += 1
         elif known and id(item) in known:
             size += known[id(item)][1]
-        elif item is not None:
-            item, item_size = freeze(item, known)
+        else:
+            frozen, item_size = freeze(item, known)
             size += item_size
-            if item_size > 8 and known is not None and hasattr(item, "_fields"):
+            if frozen is not item:
+                copies = copies or {}
+                copies[id(item)] = frozen
+            if item_size > _WORTH_KNOWING_BYTES and known is not None and isinstance(frozen, tuple):
                 if len(known) >= _MOST_KNOWN:
                     known.clear()
-                known[id(item)] = item, item_size
-        items.append(item)
-    return tuple(items), size
+                known[id(frozen)] = frozen, item_size
+    return payload if copies is None else tuple(copies.get(id(item), item) for item in payload), size
 
 
 def _integer_bytes(value: int) -> int:

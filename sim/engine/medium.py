@@ -187,7 +187,7 @@ class Medium:
     def deliver(self, node: int, frame: Outgoing, count: int, now: int) -> None:
         """Hand over the frame just finished. An acknowledgement or a duplicate is only traced."""
         payload, size_bytes, trace = frame.payload, frame.size_bytes, self.trace
-        listeners, fresh = frame.port.listeners, not (frame.ack or frame.delivered)
+        handlers, fresh = frame.port.handlers, not (frame.ack or frame.delivered)
         receivers, powers_dbm = self._receivers, self._powers_dbm
         for index in range(count):
             receiver = receivers[index]
@@ -198,10 +198,8 @@ class Medium:
                 event = frame.port.counters.prefix + ("ack_receive" if frame.ack else "receive")
                 trace(now, receiver, event, {"sender": node, "power_dbm": powers_dbm[index]})
             if fresh:
-                received = _new_tuple(Frame, (node, payload, powers_dbm[index], size_bytes))
                 try:
-                    for listener in listeners[receiver]:
-                        listener(received)
+                    handlers[receiver](_new_tuple(Frame, (node, payload, powers_dbm[index], size_bytes)))
                 except FAULTS as error:
                     raise self._blame[receiver](error) from error
 

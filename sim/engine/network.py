@@ -20,7 +20,7 @@ from scenarios import Scenario
 from sim.engine.angles import OwnAngles, random_beam_deg
 from sim.engine.clock import Clock
 from sim.engine.discovery import discovery
-from sim.engine.faults import FAULTS, Stalled, describe, watchdog
+from sim.engine.faults import FAULTS, Stalled, describe
 from sim.engine.frames import Frame
 from sim.engine.protocol import Protocol, check_protocol, make_params
 from sim.engine.radio import Radio, Steps
@@ -28,9 +28,11 @@ from sim.engine.records import Records
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, ScaledTimeline, Timeline, ticks
 from sim.engine.transceiver import Transceiver
+from sim.engine.watchdog import Watchdog
 
-#: About the most objects that the events of one node hold at a time.
+#: About the most objects that the events of one node hold at a time, and the frames of one sweep in a crowd.
 _OBJECTS_PER_NODE = 20
+_OBJECTS_PER_SWEEP = 50_000
 
 
 class Network:
@@ -65,6 +67,7 @@ class Network:
         self.protocol = protocol
         self._settings = settings or EngineSettings()
         self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
+        self._watchdog = Watchdog(self._timeline.now, self._settings.stall_limit_s)
         self._home = inspect.unwrap(protocol.run).__code__.co_filename
         self._models = _antenna_models(scenario.start)
         self.params = make_params(protocol, {**self._mixed_defaults(), **(params or {})}, scenario.static)
@@ -119,10 +122,7 @@ class Network:
         if delay <= 0:
             return
         try:
-            with (
-                watchdog(self._timeline.now, self._settings.stall_limit_s),
-                _rare_collections(len(self._placed)),
-            ):
+            with self._watchdog, _rare_collections(len(self._placed)):
                 self._timeline.run(delay)
         except Stalled as stalled:
             raise describe(stalled, f"at {self.now_s:.6f} s") from None
@@ -269,7 +269,7 @@ class Network:
 def _rare_collections(nodes: int) -> Iterator[None]:
     """Keep Python from looking for garbage among the events of nodes that merely act at the same time."""
     young, *older = gc.get_threshold()
-    gc.set_threshold(young and max(young, _OBJECTS_PER_NODE * nodes), *older)
+    gc.set_threshold(young and max(young, _OBJECTS_PER_SWEEP + _OBJECTS_PER_NODE * nodes), *older)
     try:
         yield
     finally:

@@ -1,6 +1,7 @@
 """Users of the medium that share the air and each node's queue, but never see each other's frames."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -16,23 +17,29 @@ class Port:
 
     def __init__(self, nodes: int, prefix: str = "") -> None:
         self.counters = Counters(prefix, acks=Tally(prefix + "ack_"))
-        #: What to call with each frame that a node receives.
-        self.listeners: list[tuple[Listener, ...]] = [()] * nodes
+        #: What to call with each frame that a node receives: its listeners as one function.
+        self.handlers: list[Listener] = [partial(_call_each, ())] * nodes
         #: Which nodes have any, for machine code.
         self.listening = np.zeros(nodes, dtype=np.bool_)
         self.post = Post(nodes)
+        self._listeners: list[tuple[Listener, ...]] = [()] * nodes
 
     def listen(self, node: int, listener: Listener) -> None:
-        self.listeners[node] += (listener,)
-        self.listening[node] = True
+        self._set(node, (*self._listeners[node], listener))
 
     def unlisten(self, node: int, listener: Listener) -> None:
-        self.listeners[node] = others = tuple(
-            other for other in self.listeners[node] if other is not listener
-        )
-        self.listening[node] = bool(others)
+        self._set(node, tuple(other for other in self._listeners[node] if other is not listener))
 
     def leave(self, node: int) -> None:
-        self.listeners[node], self.listening[node] = (), False
+        self._set(node, ())
         for inbox in tuple(self.post.inboxes.get(node, ())):
             inbox.close()
+
+    def _set(self, node: int, listeners: tuple[Listener, ...]) -> None:
+        self._listeners[node], self.listening[node] = listeners, bool(listeners)
+        self.handlers[node] = listeners[0] if len(listeners) == 1 else partial(_call_each, listeners)
+
+
+def _call_each(listeners: tuple[Listener, ...], frame: Frame) -> None:
+    for listener in listeners:
+        listener(frame)

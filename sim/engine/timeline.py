@@ -3,50 +3,76 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from heapq import heappush
+from typing import Any
 
 from simpy import Environment, Event, Timeout
-from simpy.events import NORMAL
+from simpy.events import NORMAL, URGENT
 
 TICKS_PER_S = 1_000_000_000
+
+#: Once SimPy's heap has this many events, later time-outs wait on shelves, each for so many ticks.
+_LONG_HEAP = 512
+_SHELF_TICKS = 2_000_000
 
 
 def ticks(seconds: float) -> int:
     return round(seconds * TICKS_PER_S)
 
 
-class _Call(Event):
-    """A time-out that is only called back from, and so is quick to make."""
+class _Timeout(Timeout):
+    """A time-out that its maker fills in and schedules, which is much quicker than SimPy's constructor."""
 
     __init__ = object.__init__
-    _ok, _value = True, None
+    _ok, _value, _delay = True, None, 0
 
 
 class Timeline:
-    """An environment whose own time is in ticks. `now()` is the tick, and `after(delay)` an event.
+    """An environment of its own, whose time is in ticks. `now()` is the tick.
 
-    Both are called several times for each frame, so they are bound straight to SimPy's own.
+    Its events go straight into SimPy's heap, as `Environment.schedule` would put them. A heap with the next
+    time-out of thousands of nodes outgrows the processor's cache, so those wait outside until nearly due.
     """
 
     def __init__(self, env: Environment) -> None:
         self.env = env
         self.now: Callable[[], int] = partial(getattr, env, "_now")
-        self.after: Callable[[int], Timeout] = partial(Timeout, env)
+        self._shelves: dict[float, list[Any]] = {}
+
+    def after(self, delay: int) -> Timeout:
+        event, env = _Timeout(), self.env
+        event.env, event.callbacks, event._delay = env, [], delay
+        entry = env._now + delay, NORMAL, next(env._eid), event
+        if len(env._queue) < _LONG_HEAP or delay < _SHELF_TICKS:
+            heappush(env._queue, entry)
+        elif shelf := self._shelves.get(start := entry[0] - entry[0] % _SHELF_TICKS):
+            shelf.append(entry)
+        else:
+            self._shelves[start], release = [entry], _Timeout()
+            release.callbacks = [self._release]
+            env.schedule(release, URGENT, start - env.now)
+        return event
 
     def call_after(self, delay: int, callback: Callable[[Event], None]) -> None:
-        call = _Call()
-        call.callbacks = [callback]
-        self.env.schedule(call, NORMAL, delay)
+        event, env = _Timeout(), self.env
+        event.callbacks = [callback]
+        heappush(env._queue, (env._now + delay, NORMAL, next(env._eid), event))
 
     def run(self, delay: int) -> None:
         """Process the events before the tick `delay` from now."""
         self.env.run(self._time_of(self.now() + delay))
+
+    def _release(self, _: Event) -> None:
+        heap = self.env._queue
+        for entry in self._shelves.pop(self.env.now):
+            heappush(heap, entry)
 
     def _time_of(self, tick: int) -> float:
         return tick
 
 
 class ScaledTimeline(Timeline):
-    """An environment that counts in units of `unit_s`. Tick 0 is its time when this is made.
+    """A user's environment, which counts in units of `unit_s`. Tick 0 is its time when this is made.
 
     Each event is placed from its whole tick, so rounding never accumulates.
     """
@@ -55,17 +81,17 @@ class ScaledTimeline(Timeline):
         super().__init__(env)
         self._origin = env.now
         self._ticks_per_unit = unit_s * TICKS_PER_S
-        self.now, self.after = self._now, self._after
+        self.now = self._now
+
+    def after(self, delay: int) -> Timeout:
+        least = math.ulp(self.env.now) if delay else 0  # late on a float's scale, a tick may round away
+        return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, least))
 
     def call_after(self, delay: int, callback: Callable[[Event], None]) -> None:
-        self._after(delay).callbacks.append(callback)
+        self.after(delay).callbacks.append(callback)
 
     def _now(self) -> int:
         return round((self.env.now - self._origin) * self._ticks_per_unit)
-
-    def _after(self, delay: int) -> Timeout:
-        least = math.ulp(self.env.now) if delay else 0  # late on a float's scale, a tick may round away
-        return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, least))
 
     def _time_of(self, tick: int) -> float:
         return self._origin + tick / self._ticks_per_unit

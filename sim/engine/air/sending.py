@@ -91,29 +91,49 @@ def _pick_links(air: Air, signal: Record, first: int, last: int) -> int:
 
 @inner
 def _add_arrivals(air: Air, signal: Record, count: int) -> None:
-    """Add those along the links picked.
-
-    Their order decides who takes which draw of a random loss, and so a seed's results. The sender's row comes
-    first, and then, in turn, the nodes that have turned since the sender did and since the last move.
-    """
+    """Add those along the links picked."""
     common, arrivals = air.common[0], air.arrivals
     signal.first = reached = common.arrivals
     for index in range(count):
         link, arrival = air.links[air.picked[index]], arrivals[reached]
-        arrival.link, arrival.node = air.picked[index], link.other
+        arrival.link, arrival.node, arrival.outcome = air.picked[index], link.other, RECEIVED
         arrival.margin_db = _margin_db(air, signal, link, 0.0 if signal.omni else link.gain_dbi)
         reached += arrival.margin_db >= -common.most_fading_db
-    since, used = max(air.nodes[signal.sender].turned, common.moved), common.arrivals
-    for index in range(common.arrivals, reached):
-        along, node, margin_db = arrivals[index].link, arrivals[index].node, arrivals[index].margin_db
-        faded_db = margin_db + fade_db(common, signal.key, node) if common.fading_shape else margin_db
-        if faded_db < 0 and margin_db < 0:
-            continue
-        at, used, turned = used, used + 1, max(air.nodes[node].turned, since)
+    signal.last = reached
+    if common.fading_shape:
+        _fade(air, signal)
+    if common.frame_loss:
+        _order_for_draws(air, signal)
+    common.arrivals = signal.last
+
+
+@inner
+def _fade(air: Air, signal: Record) -> None:
+    """Keep the arrivals that are strong enough with their fading, or would have been without it."""
+    used = signal.first
+    for index in range(signal.first, signal.last):
+        old, new = air.arrivals[index], air.arrivals[used]
+        faded_db = old.margin_db + fade_db(air.common[0], signal.key, old.node)
+        used += (faded_db >= 0) | (old.margin_db >= 0)
+        new.link, new.node, new.margin_db = old.link, old.node, faded_db
+        new.outcome = FADING if faded_db < 0 else RECEIVED
+    signal.last = used
+
+
+@inner
+def _order_for_draws(air: Air, signal: Record) -> None:
+    """The order of arrivals decides who takes which draw of a random loss, and so a seed's results.
+
+    The sender's row comes first, and then, in turn, the nodes that have turned since the sender did and since
+    the last move.
+    """
+    arrivals, since = air.arrivals, max(air.nodes[signal.sender].turned, air.common[0].moved)
+    for index in range(signal.first + 1, signal.last):
+        own, at = arrivals[index], index
+        link, node, margin_db, outcome = own.link, own.node, own.margin_db, own.outcome
+        turned = max(air.nodes[node].turned, since)
         while at > signal.first and air.nodes[arrivals[at - 1].node].turned > turned:
             arrivals[at] = arrivals[at - 1]
             at -= 1
-        arrival = arrivals[at]
-        arrival.link, arrival.node, arrival.margin_db = along, node, faded_db
-        arrival.outcome = FADING if faded_db < 0 else RECEIVED
-    signal.last = common.arrivals = used
+        own = arrivals[at]
+        own.link, own.node, own.margin_db, own.outcome = link, node, margin_db, outcome

@@ -67,3 +67,9 @@ def test_a_part_that_is_passed_on_keeps_its_size_and_is_not_copied_again():
     assert freeze([first], known)[0][0] is first
     mutable.append(1000)
     assert freeze([Part(mutable)], known)[1] == size + 2
+
+
+def test_what_cannot_change_is_not_copied_but_its_neighbours_are():
+    steady, changing = Point(1000, (2, 3.0)), [4]
+    assert freeze((steady, "text"), {})[0][0] is steady
+    assert freeze((steady, changing, changing), {}) == ((steady, (4,), (4,)), 18)

@@ -43,6 +43,7 @@ class Comparing(Chatty):
         assert len(inbox) == len(heard)
         batch = inbox.take()
         assert list(zip(batch, batch.times_s, strict=True)) == heard
+        assert [batch[index] for index in range(-len(batch), len(batch))] == 2 * list(batch)
         assert (len(batch), len(inbox)) == (len(heard), 0)
         self.compared += len(batch)
         heard.clear()
@@ -69,3 +70,17 @@ def test_an_inbox_ends_with_its_nodes_life():
     network.send(0, "after")
     network.run(4)
     assert [each.take().payloads for each in (inbox, late, fresh)] == [["before"], [], ["after"]]
+
+
+def test_an_unread_inbox_of_the_latest_stays_small_and_has_each_senders_last_frame():
+    network = Network(CROWD, Chatty, settings=EngineSettings(start_spread_s=0))
+    network.run(0.001)
+    radio = network.protocols[1].radio
+    every, latest = radio.collect(), radio.collect(latest=True)
+    network.run(2)
+    network.switch_off(3)
+    network.run(10)
+    assert len(latest) < len(every) / 2
+    last_frames = [{frame.sender: frame for frame in inbox.take()} for inbox in (every, latest)]
+    assert list(last_frames[0].items()) == list(last_frames[1].items())
+    assert 3 in last_frames[1]

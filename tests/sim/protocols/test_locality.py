@@ -17,11 +17,10 @@ def hand_over(network, frame):
     port = network._medium.port
     if NODE in port.post.inboxes:
         place = port.post.keep(frame.payload)
-        letter = frame.power_dbm, ticks(network.now_s), frame.size_bytes, frame.sender, place
+        letter = frame.sender, place, frame.power_dbm, frame.size_bytes, ticks(network.now_s)
         port.post.boxes[NODE, 0], port.post.counts[NODE] = letter, 1
         port.post.empty(NODE)
-    for listener in port.listeners[NODE]:
-        listener(frame)
+    port.handlers[NODE](frame)
 
 
 def decisions(protocol, scenario, arrivals):

@@ -1,14 +1,17 @@
 """Frames taken in batches. Machine code collects them, with no Python call for each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
 from struct import Struct
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sim.engine.clock import Clock
 from sim.engine.frames import Frame
+
+if TYPE_CHECKING:
+    from sim.engine.transceiver import Transceiver
 
 #: A collected frame. `payload` is a place in `Post.payloads`. Python reads the fields as 8-byte words,
 #: since NumPy is slow on the few frames that a batch usually has.
@@ -16,15 +19,16 @@ LETTER = np.dtype(
     [("sender", "i8"), ("payload", "i8"), ("power_dbm", "f8"), ("size_bytes", "i8"), ("tick", "i8")]
 )
 _SENDER, _PAYLOAD, _POWER, _SIZE, _TICK, _WORDS = range(6)
-_FIELDS = Struct("qqdqq")
+FIELDS = Struct("qqdqq")
 
-#: The letters that a node's box holds, before Python moves them to the node's inboxes.
+#: The letters that a node's box holds, before Python hands them to the node's readers.
 BOX_LENGTH = 64
 
-#: `Post.counts` of a node with no open inbox.
+#: `Post.counts` of a node with no reader.
 CLOSED = -1
 
-_FEW_ENOUGH = 1024
+#: Takes some letters as words, and the payloads that they point into. It may keep neither.
+Reader = Callable[[memoryview, Sequence[Any]], None]
 
 
 class Batch:
@@ -45,7 +49,7 @@ class Batch:
 
     def __getitem__(self, index: int) -> Frame:
         payload = self.payloads[index]
-        sender, _, power_dbm, size_bytes, _ = _FIELDS.unpack_from(self._letters, index * _FIELDS.size)
+        sender, _, power_dbm, size_bytes, _ = FIELDS.unpack_from(self._letters, index * FIELDS.size)
         return tuple.__new__(Frame, (sender, payload, power_dbm, size_bytes))
 
     @property
@@ -70,14 +74,14 @@ class Batch:
 class Inbox:
     """Collects a node's frames until it is closed, as by a `with` block. `len` counts those waiting."""
 
-    __slots__ = "_clock", "_letters", "_most", "_node", "_open", "_payloads", "_post"
+    __slots__ = "_clock", "_letters", "_node", "_open", "_payloads", "_post", "_transceiver"
 
-    def __init__(self, post: "Post", node: int, clock: Clock, latest: bool) -> None:
-        self._post, self._node, self._clock = post, node, clock
-        self._letters, self._open = bytearray(), False
+    def __init__(self, post: "Post", transceiver: "Transceiver", clock: Clock) -> None:
+        self._post, self._transceiver, self._node, self._clock = post, transceiver, transceiver.node, clock
+        self._letters, self._open = bytearray(), transceiver.on
         self._payloads: list[Any] = []
-        #: How many may wait, before only each sender's latest is kept.
-        self._most = _FEW_ENOUGH if latest else None
+        if self._open:
+            post.open(self._node, self._add)
 
     def take(self) -> Batch:
         """The frames since the last call."""
@@ -88,10 +92,12 @@ class Inbox:
 
     def close(self) -> None:
         """Collect no more. What has arrived can still be taken."""
-        self._post.close(self)
+        self._post.close(self._node, self._add)
+        self._open = False
 
     def __len__(self) -> int:
-        return len(self._payloads) + (self._post.waiting[self._node] if self._open else 0)
+        collecting = self._open and self._transceiver.on
+        return len(self._payloads) + (self._post.waiting[self._node] if collecting else 0)
 
     def __enter__(self) -> "Inbox":
         return self
@@ -99,15 +105,13 @@ class Inbox:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _keep_latest(self) -> None:
-        letters = np.frombuffer(self._letters, LETTER)
-        kept = list(dict(zip(letters["sender"].tolist(), range(len(letters)), strict=True)).values())
-        self._letters, self._payloads = bytearray(letters[kept]), [self._payloads[index] for index in kept]
-        self._most = _FEW_ENOUGH + 2 * len(kept)
+    def _add(self, letters: memoryview, payloads: Sequence[Any]) -> None:
+        self._letters += letters
+        self._payloads += map(payloads.__getitem__, letters[_PAYLOAD::_WORDS].tolist())
 
 
 class Post:
-    """The inboxes of one port. A frame waits in its node's row of `boxes`, which has `counts` of them."""
+    """The collected frames of one port. Each node has `counts` of them waiting in its row of `boxes`."""
 
     def __init__(self, nodes: int) -> None:
         self.boxes = np.zeros((nodes, BOX_LENGTH), LETTER)
@@ -115,42 +119,41 @@ class Post:
         #: `counts`, as Python reads them soonest.
         self.waiting = self.counts.data
         self.payloads: list[Any] = [None]
-        self.inboxes: dict[int, list[Inbox]] = {}
+        self.readers: dict[int, list[Reader]] = {}
         self._words = self.boxes.view(np.int64).ravel().data
         self._most_payloads = 4096 + 16 * nodes
 
-    def open(self, inbox: Inbox) -> None:
-        self.empty(inbox._node)
-        self.inboxes.setdefault(inbox._node, []).append(inbox)
-        self.waiting[inbox._node], inbox._open = 0, True
+    def open(self, node: int, reader: Reader) -> None:
+        self.empty(node)
+        self.readers.setdefault(node, []).append(reader)
+        self.waiting[node] = 0
 
-    def close(self, inbox: Inbox) -> None:
-        if inbox._open:
-            self.empty(node := inbox._node)
-            self.inboxes[node].remove(inbox)
-            inbox._open = False
-            if not self.inboxes[node]:
-                del self.inboxes[node]
-                self.waiting[node] = CLOSED
+    def close(self, node: int, reader: Reader) -> None:
+        if self.readers.get(node) == [reader]:
+            self.leave(node)
+        elif reader in self.readers.get(node, ()):
+            self.empty(node)
+            self.readers[node].remove(reader)
+
+    def leave(self, node: int) -> None:
+        """Close all of a node's readers."""
+        self.empty(node)
+        self.readers.pop(node, None)
+        self.waiting[node] = CLOSED
 
     def keep(self, payload: Any) -> int:
         """The place of a payload that is about to arrive."""
         if len(self.payloads) >= self._most_payloads:
-            for node in self.inboxes:
+            for node in self.readers:
                 self.empty(node)
             del self.payloads[1:]
         self.payloads.append(payload)
         return len(self.payloads) - 1
 
     def empty(self, node: int) -> None:
-        """Move a node's letters to its inboxes."""
+        """Hand a node's letters to its readers."""
         if (count := self.waiting[node]) > 0:
             first = node * BOX_LENGTH * _WORDS
-            words = self._words[first : first + count * _WORDS]
-            payloads = list(map(self.payloads.__getitem__, words[_PAYLOAD::_WORDS].tolist()))
-            for inbox in self.inboxes[node]:
-                inbox._letters += words
-                inbox._payloads += payloads
-                if inbox._most and len(inbox._payloads) > inbox._most:
-                    inbox._keep_latest()
+            for reader in self.readers[node]:
+                reader(self._words[first : first + count * _WORDS], self.payloads)
             self.waiting[node] = 0

@@ -147,7 +147,7 @@ class Medium:
         """End a frame, and count the nodes to `deliver` it to. For a unicast, that says if it arrived."""
         port, answered = frame.port, False
         post, tally = port.post, port.counters.acks if frame.ack else port.counters
-        if frame.ack or frame.delivered or not post.inboxes:
+        if frame.ack or frame.delivered or not post.readers:
             payload = receiving.UNCOLLECTED
         else:
             payload = 0 if frame.payload is None else post.keep(frame.payload)

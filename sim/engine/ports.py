@@ -32,8 +32,7 @@ class Port:
 
     def leave(self, node: int) -> None:
         self._set(node, ())
-        for inbox in tuple(self.post.inboxes.get(node, ())):
-            inbox.close()
+        self.post.leave(node)
 
     def _set(self, node: int, listeners: tuple[Listener, ...]) -> None:
         self._listeners[node], self.listening[node] = listeners, bool(listeners)

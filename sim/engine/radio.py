@@ -145,15 +145,9 @@ class Radio:
             self._port.listen(self.id, callback)
         return partial(self._port.unlisten, self.id, callback)
 
-    def collect(self, latest: bool = False) -> Inbox:
-        """An inbox for every frame from now on: quicker than `listen`, if none needs an answer at once.
-
-        With `latest`, a sender's frame may replace its earlier ones, so an unread inbox stays small.
-        """
-        inbox = Inbox(self._port.post, self.id, self._clock, latest)
-        if self._transceiver.on:
-            self._port.post.open(inbox)
-        return inbox
+    def collect(self) -> Inbox:
+        """An inbox for every frame from now on: quicker than `listen`, if none needs an answer at once."""
+        return Inbox(self._port.post, self._transceiver, self._clock)
 
     def receive(
         self, timeout_s: float | None = None, match: Callable[[Frame], object] | None = None

@@ -1,6 +1,5 @@
 """Parts that most protocols need: beacons, a neighbour table, a sweep, sectors and slotted time."""
 
-import itertools
 import math
 from collections.abc import Callable, Generator
 from typing import Any
@@ -9,7 +8,7 @@ from simpy import Event
 
 from beamforming import Antenna, Codebook, Mounted
 from sim.engine.frames import Frame
-from sim.engine.inbox import Batch
+from sim.engine.neighbours import NeighbourTable as NeighbourTable
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio, Steps
 
@@ -26,37 +25,6 @@ def beacons(radio: Radio, params: Protocol.Params, payload: Callable[[], Any] = 
     while True:
         radio.send(payload())
         yield radio.sleep(period_s * radio.random.uniform(1 - jitter, 1 + jitter))
-
-
-class NeighbourTable:
-    """The last frame of each node heard in the past `expiry_s`. It fills itself from `radio`."""
-
-    def __init__(self, radio: Radio, expiry_s: float) -> None:
-        self._radio = radio
-        self._expiry_s = expiry_s
-        self._inbox = radio.collect(latest=True)
-        #: When each was last heard, and where that frame is.
-        self._last: dict[int, tuple[float, Batch, int]] = {}
-
-    def frames(self) -> dict[int, Frame]:
-        """The current neighbours' last frames, by id."""
-        self._catch_up()
-        return {node: batch[index] for node, (_, batch, index) in self._last.items()}
-
-    def ids(self) -> tuple[int, ...]:
-        """The current neighbours, in order."""
-        self._catch_up()
-        return tuple(sorted(self._last))
-
-    def _catch_up(self) -> None:
-        last = self._last
-        if self._inbox:
-            batch = self._inbox.take()
-            entries = zip(batch.times_s, itertools.repeat(batch), itertools.count())
-            last.update(zip(batch.senders, entries, strict=True))
-        oldest_s = self._radio.now_s - self._expiry_s
-        for node in [node for node, entry in last.items() if entry[0] < oldest_s]:
-            del last[node]
 
 
 def sweep_beams(antenna: Antenna, first_deg: float, step_deg: float | None = None) -> list[float]:

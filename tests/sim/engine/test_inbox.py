@@ -3,7 +3,7 @@
 import pytest
 
 from beamforming import Omni
-from sim import EngineSettings, Network, Protocol
+from sim import EngineSettings, NeighbourTable, Network, Protocol
 from tests.sim.support import Silent, scenario_of
 
 CROWD = scenario_of([(9 * node, 0) for node in range(5)], antenna=Omni())
@@ -72,15 +72,16 @@ def test_an_inbox_ends_with_its_nodes_life():
     assert [each.take().payloads for each in (inbox, late, fresh)] == [["before"], [], ["after"]]
 
 
-def test_an_unread_inbox_of_the_latest_stays_small_and_has_each_senders_last_frame():
-    network = Network(CROWD, Chatty, settings=EngineSettings(start_spread_s=0))
+@pytest.mark.parametrize("every_s", [0.003, 1.0])
+def test_a_neighbour_table_has_what_a_listener_got_lately(every_s):
+    network, heard = Network(CROWD, Chatty, settings=EngineSettings(start_spread_s=0)), {}
     network.run(0.001)
-    radio = network.protocols[1].radio
-    every, latest = radio.collect(), radio.collect(latest=True)
-    network.run(2)
-    network.switch_off(3)
-    network.run(10)
-    assert len(latest) < len(every) / 2
-    last_frames = [{frame.sender: frame for frame in inbox.take()} for inbox in (every, latest)]
-    assert list(last_frames[0].items()) == list(last_frames[1].items())
-    assert 3 in last_frames[1]
+    radio, sizes = network.protocols[1].radio, set()
+    table = NeighbourTable(radio, 0.005)
+    radio.listen(lambda frame: heard.update({frame.sender: (radio.now_s, frame)}))
+    for step in range(1, 9):
+        network.run(step * every_s)
+        lately = {node: frame for node, (at_s, frame) in heard.items() if at_s >= radio.now_s - 0.005}
+        assert (table.frames(), table.ids()) == (lately, tuple(sorted(lately)))
+        sizes.add(len(lately))
+    assert len(sizes) > 1

@@ -15,7 +15,7 @@ NODE = 1
 def hand_over(network, frame):
     """Give `NODE` a frame as the medium would: in its inboxes, and to its listeners."""
     port = network._medium.port
-    if NODE in port.post.inboxes:
+    if NODE in port.post.readers:
         place = port.post.keep(frame.payload)
         letter = frame.sender, place, frame.power_dbm, frame.size_bytes, ticks(network.now_s)
         port.post.boxes[NODE, 0], port.post.counts[NODE] = letter, 1

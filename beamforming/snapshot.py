@@ -20,6 +20,9 @@ from beamforming.radios import LinkBudget, Radios
 
 _ROUNDING_DB = 1e-6
 
+#: Among so few, trying every pair is quicker than a k-d tree, which is also slow to import.
+_FEW_NODES = 40
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -213,11 +216,11 @@ class Snapshot:
 
     def _pairs_to_try(self, slack_db: float) -> Iterator[tuple[Ints, Ints]]:
         """In order and in batches, pairs of working nodes among which are all that could hear each other."""
-        working = np.setdiff1d(np.arange(len(self)), list(self.off))
+        working = np.delete(np.arange(len(self)), list(self.off))
         listed = None if self.losses is None else self.losses.listed
         if self.losses is not None and self.losses.unlisted == "blocked":
             return near_pairs(self.positions_m, working, None, listed)
-        if not self.channel.built_in:
+        if len(working) <= _FEW_NODES or not self.channel.built_in:
             return all_pairs(working)
         radios = self.radios
         most_db = (radios.tx_power_dbm + radios.peak_dbi).max() + (

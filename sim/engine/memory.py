@@ -1,8 +1,11 @@
-"""Refusing at once a network whose pairs in range cannot fit in memory."""
+"""A simulation's memory: refusing a network that cannot fit, and sparing it needless collections."""
 
+import gc
 import math
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -11,6 +14,10 @@ from beamforming import InputError, Snapshot
 #: The least that a simulation and its metrics need for a pair in range.
 _BYTES_PER_PAIR = 300
 _SAMPLE = 20_000
+
+#: About the most objects that the events of one node hold at a time, and the frames of one sweep in a crowd.
+_OBJECTS_PER_NODE = 20
+_OBJECTS_PER_SWEEP = 50_000
 
 
 def check_memory(snapshot: Snapshot, slack_db: float) -> None:
@@ -28,6 +35,17 @@ def check_memory(snapshot: Snapshot, slack_db: float) -> None:
             f"{pairs * _BYTES_PER_PAIR / 1e9:.1f} GB, and this process may use {limit / 1e9:.1f} GB; "
             "use fewer nodes, spread them out, or lower the power"
         )
+
+
+@contextmanager
+def rare_collections(nodes: int) -> Iterator[None]:
+    """Keep Python from looking for garbage among objects that are merely in use at the same time."""
+    young, *older = gc.get_threshold()
+    gc.set_threshold(young and max(young, _OBJECTS_PER_SWEEP + _OBJECTS_PER_NODE * nodes), *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, *older)
 
 
 def _limit_bytes() -> float:

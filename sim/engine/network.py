@@ -1,11 +1,8 @@
 """A scenario brought to life: one protocol on every node."""
 
-import gc
-import inspect
 import math
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -14,7 +11,7 @@ from typing import Any
 import numpy as np
 from simpy import Environment, Event
 
-from beamforming import Antenna, Connectivity, InputError, Mounted, Omni, Snapshot
+from beamforming import Connectivity, InputError, Omni, Snapshot
 from beamforming.streams import stream_seed
 from scenarios import Scenario
 from sim.engine.angles import OwnAngles, random_beam_deg
@@ -22,17 +19,15 @@ from sim.engine.clock import Clock
 from sim.engine.discovery import discovery
 from sim.engine.faults import FAULTS, Stalled, describe
 from sim.engine.frames import Frame
-from sim.engine.protocol import Protocol, check_protocol, make_params
+from sim.engine.installed import Installed
+from sim.engine.memory import rare_collections
+from sim.engine.protocol import Protocol, check_protocol
 from sim.engine.radio import Radio, Steps
 from sim.engine.records import Records
 from sim.engine.settings import EngineSettings
 from sim.engine.timeline import TICKS_PER_S, ScaledTimeline, Timeline, ticks
 from sim.engine.transceiver import Transceiver
 from sim.engine.watchdog import Watchdog
-
-#: About the most objects that the events of one node hold at a time, and the frames of one sweep in a crowd.
-_OBJECTS_PER_NODE = 20
-_OBJECTS_PER_SWEEP = 50_000
 
 
 class Network:
@@ -68,9 +63,8 @@ class Network:
         self._settings = settings or EngineSettings()
         self._timeline = Timeline(Environment(0)) if env is None else ScaledTimeline(env, time_unit_s)
         self._watchdog = Watchdog(self._timeline.now, self._settings.stall_limit_s)
-        self._home = inspect.unwrap(protocol.run).__code__.co_filename
-        self._models = _antenna_models(scenario.start)
-        self.params = make_params(protocol, {**self._mixed_defaults(), **(params or {})}, scenario.static)
+        self._installed = Installed(protocol, scenario, params or {})
+        self.params = self._installed.params
         self._records = Records()
         self._trace = trace
         self._off = set(scenario.start.off)
@@ -108,13 +102,7 @@ class Network:
     @property
     def default_duration_s(self) -> float:
         """How long the protocol expects to need on a static network."""
-        try:
-            own_s = max(float(self.protocol.duration_s(self.params, model)) for model in self._models)
-        except Exception as error:
-            raise describe(error, f"{self.protocol.__name__}.duration_s", self._home) from error
-        if not 0 <= own_s < math.inf:
-            raise InputError(f"{self.protocol.__name__}.duration_s must give a finite time, not {own_s}")
-        return self._settings.start_spread_s + own_s
+        return self._settings.start_spread_s + self._installed.duration_s(self.params)
 
     def run(self, until_s: float | None = None) -> None:
         """Advance to `until_s`, or to `default_duration_s`, the scenario's switches at that time included."""
@@ -122,7 +110,7 @@ class Network:
         if delay <= 0:
             return
         try:
-            with self._watchdog, _rare_collections(len(self._placed)):
+            with self._watchdog, rare_collections(len(self._placed)):
                 self._timeline.run(delay)
         except Stalled as stalled:
             raise describe(stalled, f"at {self.now_s:.6f} s") from None
@@ -216,16 +204,7 @@ class Network:
         clock = Clock(timeline, timeline.now(), random.uniform(-settings.drift_ppm, settings.drift_ppm))
         if self.protocol.needs_shared_clock:
             clock = Clock(timeline, 0, 0.0)
-        return Radio(transceiver, self._medium.port, clock, random, self._records, self._home)
-
-    def _mixed_defaults(self) -> dict[str, Any]:
-        radios = self.scenario.start.radios
-        if len(self._models) == 1 and not (np.ptp(radios.tx_power_dbm) or np.ptp(radios.sensitivity_dbm)):
-            return {}
-        try:
-            return dict(self.protocol.mixed_defaults(self._models))
-        except Exception as error:
-            raise describe(error, f"{self.protocol.__name__}.mixed_defaults", self._home) from error
+        return Radio(transceiver, self._medium.port, clock, random, self._records, self._installed.home)
 
     def _first_start(self, node: int, _: Event) -> None:
         if node not in self._off:
@@ -263,25 +242,3 @@ class Network:
         if node not in range(len(self.scenario.ids)):
             raise InputError(f"no node {node!r}: nodes are indices from 0 to {len(self.scenario.ids) - 1}")
         return node
-
-
-@contextmanager
-def _rare_collections(nodes: int) -> Iterator[None]:
-    """Keep Python from looking for garbage among the events of nodes that merely act at the same time."""
-    young, *older = gc.get_threshold()
-    gc.set_threshold(young and max(young, _OBJECTS_PER_SWEEP + _OBJECTS_PER_NODE * nodes), *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(young, *older)
-
-
-def _antenna_models(snapshot: Snapshot) -> list[Antenna]:
-    """The distinct antennas of the nodes, however they are headed and tilted."""
-    models: dict[tuple[int, float], Antenna] = {}
-    for node, kind in enumerate(snapshot.radios.kind.tolist()):
-        antenna, pattern = snapshot.antenna_of(node), snapshot.radios.patterns[kind]
-        scan_deg = antenna.scan_deg if isinstance(antenna, Mounted) else 360.0
-        if (kind, scan_deg) not in models:
-            models[kind, scan_deg] = pattern if scan_deg == 360 else Mounted(pattern, scan_deg=scan_deg)
-    return list(models.values())

@@ -214,8 +214,12 @@ class Medium:
         air.nodes["x_m"], air.nodes["y_m"] = snapshot.positions_m.T
         if snapshot.heights_m is not None:
             air.nodes["z_m"] = snapshot.heights_m
-        links = links_of(snapshot, air.nodes, self._settings.most_fading_db)
-        self._air = air._replace(links=links, losses=listed_losses(air.common[0], snapshot))
+        losses = listed_losses(
+            air.common[0], snapshot
+        )  # first, so that no error parts nodes from their links
+        self._air = air._replace(
+            links=links_of(snapshot, air.nodes, self._settings.most_fading_db), losses=losses
+        )
         if self._own:
             self._own_gains = OwnGains(snapshot, self._air)
 

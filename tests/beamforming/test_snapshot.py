@@ -25,12 +25,13 @@ def plain_links(snapshot, beams):
 
 @pytest.mark.parametrize("shadowing_db", [0, 8])
 @pytest.mark.parametrize("antenna", ANTENNAS, ids=repr)
-def test_links_match_a_plain_calculation_of_all_pairs(antenna, shadowing_db):
+@pytest.mark.parametrize("nodes", [40, 50])  # without and with a k-d tree
+def test_links_match_a_plain_calculation_of_all_pairs(antenna, shadowing_db, nodes):
     rng = np.random.default_rng(5)
     snapshot = Snapshot(
-        rng.uniform(0, 600, (40, 2)), antenna, Channel(shadowing_db=shadowing_db), off={3, 17}
+        rng.uniform(0, 600, (nodes, 2)), antenna, Channel(shadowing_db=shadowing_db), off={3, 17}
     )
-    beams = rng.uniform(0, 360, 40)
+    beams = rng.uniform(0, 360, nodes)
     expected = list(plain_links(snapshot, beams))
     assert expected
     assert snapshot.links(beams).tolist() == expected

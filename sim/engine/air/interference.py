@@ -131,7 +131,6 @@ def drown(air: Air) -> None:
                 air.arrivals[terms[first].arrival].outcome = COLLISION
                 break
         first = last
-    common.terms = 0
 
 
 @inner

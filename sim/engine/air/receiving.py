@@ -45,8 +45,9 @@ def finish(
     count = signal.last - signal.first
     if common.heard + count > len(air.heard) or (common.frame_loss and common.draws + count > len(air.draws)):
         return CRAMPED
-    if count and not answered:
-        verdict = _judge(air, place)
+    if not answered:
+        common.terms = 0
+        verdict = _judge(air, place) if count else 0
         if verdict:
             return verdict
     drown(air)
@@ -64,10 +65,11 @@ def finish(
         if discovers:
             _note_heard(air, signal, arrival)
         if counts[node] >= 0 and payload != UNCOLLECTED:
-            letter = boxes[node, counts[node]]
-            letter.sender, letter.payload, letter.size_bytes = signal.sender, payload, size_bytes
-            letter.power_dbm, letter.tick = power_dbm, signal.end
-            counts[node] += 1
+            if counts[node] < boxes.shape[1]:  # it stays full only if an exception cut a delivery short
+                letter = boxes[node, counts[node]]
+                letter.sender, letter.payload, letter.size_bytes = signal.sender, payload, size_bytes
+                letter.power_dbm, letter.tick = power_dbm, signal.end
+                counts[node] += 1
             if counts[node] == boxes.shape[1]:
                 air.receivers[handed] = ~node
                 handed += 1

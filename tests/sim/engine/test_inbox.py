@@ -1,9 +1,13 @@
 """An inbox gets what a listener would."""
 
+import itertools
+
 import pytest
+import simpy
 
 from beamforming import Omni
 from sim import EngineSettings, NeighbourTable, Network, Protocol
+from sim.engine.inbox import BOX_LENGTH
 from tests.sim.support import Silent, scenario_of
 
 CROWD = scenario_of([(9 * node, 0) for node in range(5)], antenna=Omni())
@@ -85,3 +89,23 @@ def test_a_neighbour_table_has_what_a_listener_got_lately(every_s):
         assert (table.frames(), table.ids()) == (lately, tuple(sorted(lately)))
         sizes.add(len(lately))
     assert len(sizes) > 1
+
+
+def test_a_box_that_an_interrupt_left_full_does_not_spill_into_the_next():
+    env, traced = simpy.Environment(), itertools.count(1)
+
+    def trace(event):
+        if event["event"] == "receive" and event["node"] == 1 and next(traced) == BOX_LENGTH:
+            raise KeyboardInterrupt
+
+    network = Network(CROWD, Silent, env=env, trace=trace)
+    env.run(2)
+    inboxes = {node: network.protocols[node].radio.collect() for node in (2, 3)}
+    for number in range(BOX_LENGTH):
+        network.send(0, number)
+    with pytest.raises(KeyboardInterrupt):
+        env.run(3)
+    network.send(4, "later")
+    env.run(4)
+    for inbox in inboxes.values():
+        assert inbox.take().payloads[:BOX_LENGTH] == list(range(BOX_LENGTH))

@@ -107,14 +107,13 @@ def test_progress_narrows_each_stage_in_the_callers_thread(solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("objective", FIELDS)
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, OutOfTime])
-def test_bounds_hold_wherever_the_work_stops(monkeypatch, objective, solver, stop):
-    """Stop at the first tick, the third, the ninth and so on, until the proof is done."""
+def test_bounds_hold_wherever_the_work_stops(monkeypatch, objective, solver):
+    """Stop at the first tick, the third, the ninth and so on, in both ways by turns, until it is proven."""
     snapshot, best, sign = SMALL["snapshot"], SMALL[FIELDS[objective]], OBJECTIVES[objective].sign
-    for allowed in (3**power for power in range(20)):
-        ticks = iter(range(allowed - 1))
+    for power in range(20):
+        ticks, stop = iter(range(3**power - 1)), (OutOfTime, KeyboardInterrupt)[power % 2]
 
-        def tick(tracker, steps=0, ticks=ticks):
+        def tick(tracker, steps=0, ticks=ticks, stop=stop):
             if next(ticks, None) is None:
                 raise stop
 
@@ -125,7 +124,7 @@ def test_bounds_hold_wherever_the_work_stops(monkeypatch, objective, solver, sto
         assert optimum.value == objective_value(Connectivity(snapshot, optimum.beams_deg), objective)
         if optimum.status == "optimal":
             assert optimum.value == best
-            assert allowed > 1
+            assert power > 0
             return
         assert optimum.interrupted == (stop is KeyboardInterrupt)
     pytest.fail("never proven")

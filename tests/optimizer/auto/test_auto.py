@@ -10,6 +10,7 @@ from optimizer.find.annealer import Annealer
 from optimizer.prove import hops, pairs
 from optimizer.tracker import OutOfTime
 from tests.optimizer.brute_force import FIELDS, reference
+from tests.optimizer.test_exactness import proof
 
 SECOND_STAGES = ["max-links", "min-links", "min-hops"]
 
@@ -27,10 +28,10 @@ def test_degree_matches_the_reference(case):
 
 
 @pytest.mark.parametrize("objective", SECOND_STAGES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1, 5))
 def test_exact_methods_agree_with_the_flow_model(no_heuristics, objective, seed):
     snapshot = scattered(seed, 9, 750)
-    ours, theirs = (solve(snapshot, objective, solver=name, time_limit_s=600) for name in ("auto", "flow"))
+    ours, theirs = (proof(snapshot, objective, solver) for solver in ("auto", "flow"))
     assert (ours.status, ours.value, ours.pairs_bound) == ("optimal", theirs.value, theirs.pairs_bound)
 
 

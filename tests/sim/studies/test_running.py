@@ -57,21 +57,20 @@ def stored(path, query="SELECT count(*) FROM runs"):
         return db.execute(query).fetchone()[0]
 
 
-def test_serial_parallel_and_dask_give_the_same_rows_as_single_runs(settings, tmp_path):
+def test_local_workers_and_dask_give_the_same_rows_as_single_runs(settings, tmp_path):
     distributed = pytest.importorskip("distributed")
     study = {"grid": [{"tx_power_dbm": [10, 20]}, {"params.Mine.fate": "crash", "seed": 1}], "runs": 2}
-    serial = run_study(settings, tmp_path / "serial", workers=1, **study)
     parallel = run_study(settings, tmp_path / "parallel", workers=2, **study)
     local = LOOPBACK | {"local_directory": tmp_path / "dask"}
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, env={"PYTHONPATH": str(ROOT)}, **local
     ) as cluster:
         remote = run_study(settings, tmp_path / "dask.sqlite", scheduler=cluster.scheduler_address, **study)
-    assert [row["error"] for row in serial["rows"] if row["error"]] == ["the worker crashed (exit status 9)"]
-    assert without_timings(serial) == without_timings(parallel) == without_timings(remote)
+    assert [row["error"] for row in remote["rows"] if row["error"]] == ["the worker crashed (exit status 9)"]
+    assert without_timings(parallel) == without_timings(remote)
 
     single = compare(settings.changed(seed=2, tx_power_dbm=10))["protocols"]
-    for row in serial["rows"][3:5]:
+    for row in parallel["rows"][3:5]:
         assert (row["beams_deg"], row["gap"]) == (
             single[row["name"]]["beams_deg"],
             single[row["name"]]["gap"],

@@ -12,6 +12,7 @@ from beamforming.errors import warn
 from scenarios.text import read_text
 from scenarios.validation import flag
 from sim.protocols.loading import split_spec
+from sim.results import FIRST_VERSION, VERSION
 from sim.settings import SHORTCUTS, Settings, field_name, flatten
 
 #: The keys that make a file a study. They are not settings of a run.
@@ -29,6 +30,8 @@ def read_config(path: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
     if is_json and isinstance(table.get("settings"), dict):
+        if (version := table.get("version", FIRST_VERSION)) != VERSION and "schema" in table:
+            warn(f"{path} is from beamgap {version}; {VERSION} may give other results for its settings")
         table = table["settings"] | {key: table[key] for key in STUDY_KEYS if key in table}
 
     if not table:

@@ -8,6 +8,9 @@ from typing import Any, Literal, NotRequired, TypedDict
 #: Of the layout of results, and of beamgap.
 SCHEMA, VERSION = 1, "0.2.0"
 
+#: The one version that did not store its number.
+FIRST_VERSION = "0.1.0"
+
 
 class Gap(TypedDict):
     low: float

@@ -7,7 +7,7 @@ from optimizer import OBJECTIVES
 from sim.gaps import gap, standing
 from sim.outcomes import Data
 from sim.over_time import over_time_data
-from sim.results import SCHEMA, Study
+from sim.results import FIRST_VERSION, SCHEMA, Study
 from sim.studies.store import Store
 from sim.studies.summary import summarise
 
@@ -63,7 +63,7 @@ def study_result(plan: Data, store: Store) -> Study:
         by_point[row["point"]].append(row)
     for point, own in zip(points, by_point, strict=True):
         point |= summarise(own)
-    plan = {"version": "0.1.0"} | plan  # the one version that did not store its number
+    plan = {"version": FIRST_VERSION} | plan
     kept = {name: plan[name] for name in ("settings", "version", "runs", "grid")}
     return cast(Study, {"schema": SCHEMA, **kept, "points": points, "rows": rows})
 

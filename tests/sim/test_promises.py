@@ -25,7 +25,9 @@ def field_paths(data, path=""):
 
 def test_a_result_of_schema_1_runs_again_with_all_its_fields(cli):
     old = json.loads((STORED / "result-1.json").read_text())
-    new = json.loads(cli("--json - --config", STORED / "result-1.json").out)
+    done = cli("--json - --config", STORED / "result-1.json")
+    new = json.loads(done.out)
+    assert "result-1.json is from beamgap 0.1.0" in done.err
     assert field_paths(old) <= field_paths(new)
     assert old["settings"].items() <= new["settings"].items()
     assert new["optimum"]["value"] == old["optimum"]["value"]

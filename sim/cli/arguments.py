@@ -19,6 +19,7 @@ Simulate beam-steering protocols on an ad hoc network, and measure their gap to 
 examples:
   beamgap --compare-optimum --out out
   beamgap --compare-optimum --positions sites.csv --antenna uca
+  beamgap --protocol none --positions sites.csv --gateway ID --objective to-gateway --out plan
   beamgap --compare-optimum --protocol mndb,mine.py:Mine --runs 100 --vary tx-power=16,18,20"""
 
 #: The settings that `--help` lists. `--help-all` has the rest too.
@@ -55,6 +56,14 @@ _METAVARS = {
 }
 _UNITS = {"s": "SECONDS", "m": "METRES"}
 
+#: Flags that a newcomer may guess, and that are spelled nothing like the real ones.
+_GUESSES = {
+    "--sites": "--positions",
+    "--walls": "--obstacles",
+    "--buildings": "--obstacles",
+    "--radios": "--node-settings",
+}
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -66,9 +75,9 @@ def parse(argv: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
     parser = _build("--help-all" in argv)
     options, unknown = parser.parse_known_args(argv)
     if unknown:
-        flags = re.findall(r"--[a-z-]+", _build(True).format_help())
+        flags = {each: each for each in re.findall(r"--[a-z-]+", _build(True).format_help())} | _GUESSES
         close = difflib.get_close_matches(unknown[0].partition("=")[0], flags, n=1, cutoff=0.7)
-        hint = f"did you mean {close[0]}?" if close else "see --help"
+        hint = f"did you mean {flags[close[0]]}?" if close else "see --help"
         raise InputError(f"unknown argument {unknown[0]!r}; {hint}")
     given = {name: value for name, value in vars(options).items() if name in Settings.model_fields}
     if "params" in given:
@@ -114,19 +123,17 @@ def _build(everything: bool) -> argparse.ArgumentParser:
     add = parser.add_argument_group("Studies").add_argument
     add("--runs", metavar="N", type=int, help="repeat on N seeds, from --seed")
     add("--vary", metavar="NAME=A,B", action="append", help="a setting or PROTOCOL.PARAMETER to vary")
-    add("--plot", metavar="COLUMN", action="append", help=rare("also show and plot this column of runs.csv"))
+    add("--plot", metavar="COLUMN", action="append", help="also show and plot this column of runs.csv")
     add("--study", metavar="FILE", help="TOML settings with a grid; `paper` is the paper's case study")
     add("--store", metavar="FILE", help="where runs are kept (default: study.sqlite, in --out if given)")
     add("--workers", metavar="N", type=int, help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--open", metavar="FILE", help="show the latest study in a store or its folder, and run nothing")
-    add("--number", metavar="N", type=int, help="with --open: the store's Nth study")
+    add("--number", metavar="N", type=int, help=rare("with --open: the store's Nth study"))
 
     add = parser.add_argument_group("Help").add_argument
     add("-h", "--help", action="help", help="the main options")
-    add(
-        "--help-all", action="help", help="every setting too: channel, antenna, radio, movement, file formats"
-    )
+    add("--help-all", action="help", help="all of them: antennas, gateways, walls, movement, traffic, files")
     add("--list-protocols", action="store_true", help="the protocols and their parameters")
     add("--version", action="store_true", help="the version")
     add("--quiet", action="store_true", help="no progress bars")

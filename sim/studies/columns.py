@@ -1,8 +1,10 @@
 """A study as flat rows, and the means of any of their columns."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from beamforming import InputError
@@ -41,6 +43,11 @@ def axes_columns(study: Study, point: Point) -> Data:
     }
 
 
+def column_title(column: str) -> str:
+    """A recorded metric's mean goes by the metric's own name."""
+    return re.sub("^metrics_(.+)_mean$", r"\1", column)
+
+
 def value_text(value: Any) -> str:
     if isinstance(value, list):
         return ",".join(map(value_text, value)) or "none"
@@ -77,12 +84,13 @@ class Columns:
 
     def named(self, wanted: str) -> str:
         """The column that `wanted` names, with dots or underscores. A recorded metric's name is its mean."""
-        for prefix, suffix in ("", ""), ("", "_mean"), ("metrics_", "_mean"), ("discovery_", ""):
+        for prefix, suffix in product(("", "metrics_", "discovery_"), ("", "_mean")):
             name = prefix + wanted + suffix
             alike = [column for column in self._values if column.replace(".", "_") == name.replace(".", "_")]
             if alike:
                 return name if name in alike else alike[0]
         close = difflib.get_close_matches(wanted, self._values, n=1)
+        close = close or [column for column in self._values if wanted in column]
         hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(self._values)}."
         raise InputError(f"--plot {wanted}: no such numeric column; {hint} The runs are stored")
 

@@ -12,6 +12,7 @@ from sim.results import NetworkResult, Result, Study
 from sim.views.captions import counted, describe_run, has_sites, is_planned, map_key, reach_text
 from sim.views.framing import framed
 from sim.views.installation import installation_table
+from sim.views.measures import main_measure
 from sim.views.study_tables import differences_table, study_tables
 from sim.views.style import COLOURS, OBSTACLE_COLOUR, series_styles
 from sim.views.tables import Table, run_tables
@@ -24,8 +25,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
     styles = series_styles(result["protocols"])
     optimum = result["optimum"]
     framed_m, remark = framed(result)
-    to_gateway = result["settings"]["objective"] == "to-gateway"
-    level = ("to_gateway", "bound") if to_gateway else ("path_probability", "path_probability_bound")
+    level, bound, _ = main_measure(result["settings"]["objective"])
     samples: Any = result.get("samples", [result])
     data = {
         "frame_m": [*framed_m.min(axis=0).tolist(), *framed_m.max(axis=0).tolist()],
@@ -33,7 +33,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         "nodes": result["nodes"],
         "switches": result.get("switches", []),
         "has_sites": has_sites(result),
-        "to_gateway": to_gateway,
+        "to_gateway": level == "to_gateway",
         "obstacles": result.get("obstacles", []),
         "beamwidth_deg": result["antenna"]["beamwidth_deg"],
         "colours": COLOURS,
@@ -45,7 +45,7 @@ def run_report(result: Result, images: Mapping[str, bytes]) -> str:
         ],
         "optimum": optimum
         and _network(optimum) | {"status": optimum["status"], "objective": optimum["objective"]},
-        "bounds": [[s["time_s"], *(s["optimum"][field] for field in level)] for s in samples if optimum],
+        "bounds": [[s["time_s"], s["optimum"][level], s["optimum"][bound]] for s in samples if optimum],
     }
     tables = run_tables(result)
     tables[0] = tables[0]._replace(title="").led_by(*_MAIN_COLUMNS)

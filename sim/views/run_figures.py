@@ -12,6 +12,7 @@ from sim.results import Result, networks_of
 from sim.views.captions import counted, describe_run, has_sites, map_key, network_title
 from sim.views.framing import framed
 from sim.views.maps import draw_map, network_panels
+from sim.views.measures import main_measure
 from sim.views.style import COLOURS, panels, series_styles
 
 _MOST_NUMBERED = 60
@@ -36,10 +37,8 @@ def samples_figure(result: Result) -> Figure:
     """Connectivity at the compared instants of a changing network."""
     figure, (ax,) = panels(1, 7.5, 4)
     samples, styles = result["samples"], series_styles(result["protocols"])
-    if result["settings"]["objective"] == "to-gateway":
-        column, bound, label, top = "to_gateway", "bound", "nodes that reach a gateway", len(result["nodes"])
-    else:
-        column, bound, label, top = "path_probability", "path_probability_bound", "path probability", 1
+    column, bound, label = main_measure(result["settings"]["objective"])
+    top = 1 if column == "path_probability" else len(result["nodes"])
     times_s = [sample["time_s"] for sample in samples]
     for name in result["protocols"]:
         values = [sample["protocols"][name][column] for sample in samples]

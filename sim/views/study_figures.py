@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from sim.outcomes import Data
 from sim.results import Estimate, Study
-from sim.studies.columns import Columns, value_text
+from sim.studies.columns import Columns, column_title, value_text
+from sim.views.measures import MEASURES, main_measure
 from sim.views.study_tables import label
 from sim.views.style import panels, series_styles
 
@@ -18,15 +19,11 @@ MAIN_NAMES = ("means", "distributions")
 
 _MOST_PANELS = 12
 _MOST_TICKS = 12
-_TITLES = {"path_probability": "path probability", "to_gateway": "nodes that reach a gateway"}
-
-#: The column of an optimum's row that bounds a column, under the objectives for which one does.
-_BOUNDS = {"path_probability": "path_probability_bound", "to_gateway": "bound"}
 
 
 def study_figures(study: Study) -> dict[str, Callable[[], Figure]]:
     """The means and the distributions of the study's main measure."""
-    main = "to_gateway" if _objectives(study) == {"to-gateway"} else "path_probability"
+    main = main_measure(*_objectives(study)).field
     figures = partial(_means_figure, study, main), partial(_distributions_figure, study, main)
     return dict(zip(MAIN_NAMES, figures, strict=True))
 
@@ -91,7 +88,8 @@ def draw_means(
     if hollow:
         ring = {"s": 90, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7}
         ax.scatter(*np.transpose(hollow), label="some runs\nhave no value", **ring)
-    ax.set(xlabel=(axis or "").removeprefix("params."), ylabel=f"mean {_TITLES.get(column, column)} (95% CI)")
+    title = MEASURES[column].title if column in MEASURES else column_title(column)
+    ax.set(xlabel=(axis or "").removeprefix("params."), ylabel=f"mean {title} (95% CI)")
     if column == "path_probability":
         ax.set_ylim(0, 1.03)
     elif ax.dataLim.ymin >= 0:
@@ -110,7 +108,7 @@ def draw_distributions(ax: Any, study: Study, point: int, column: str = "path_pr
     bound = _bound_column(study, column)
     if bound and any(row[bound] not in (None, row[column]) for row in optima):
         draw_cdf(ax, optima, bound, label="its bound", color="#777", ls=":")
-    ax.set(xlabel=_TITLES[column], ylabel="share of scenarios at or below", ylim=(0, 1.02))
+    ax.set(xlabel=MEASURES[column].title, ylabel="share of scenarios at or below", ylim=(0, 1.02))
     ax.set_xlim(0, 1.02 if column == "path_probability" else None)
     ax.grid()
 
@@ -138,7 +136,8 @@ def _objectives(study: Study) -> set[str]:
 
 
 def _bound_column(study: Study, column: str) -> str | None:
-    return None if column == "to_gateway" and _objectives(study) != {"to-gateway"} else _BOUNDS.get(column)
+    main = main_measure(*_objectives(study))
+    return main.bound if column == main.field else None
 
 
 def _means_figure(study: Study, wanted: str) -> Figure:
@@ -147,7 +146,7 @@ def _means_figure(study: Study, wanted: str) -> Figure:
         (name for grid in study["grid"] for name, v in grid.items() if len(v) > 1 and name != "seed"), None
     )
     columns = Columns(study)
-    column = wanted if wanted in _TITLES else columns.named(wanted)
+    column = wanted if wanted in MEASURES else columns.named(wanted)
     groups: dict[str, list[int]] = {}
     for index, point in enumerate(study["points"]):
         others = {name: value for name, value in point["values"].items() if name != axis}

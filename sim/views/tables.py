@@ -126,7 +126,10 @@ def _optimum_notes(result: Result, optimum: OptimumResult) -> list[str]:
         which = "each antenna's own" if "peak_dbi" in result["nodes"][0] else f"the {optimum['directions']}"
         shared = ", which the protocols had too" * bool(result["protocols"])
         notes.append(f"It is over {which} steering directions{shared}.")
-    if optimum["status"] == "optimal" and not optimum["links"] and len(result["nodes"]) > 1:
+    if goal.name == "to-gateway":
+        if not optimum["bound"] and not all(node["gateway"] for node in result["nodes"]):
+            notes.append("No node can reach a gateway: check the link budget, and what is in the way.")
+    elif optimum["status"] == "optimal" and not optimum["links"] and len(result["nodes"]) > 1:
         notes.append("It has no links at all: check the link budget, with its signs and units.")
     gaps = {name: run["gap"] for name, run in result["protocols"].items()}
     if lost := [name for name, gap in gaps.items() if gap and gap.get("first_stage") == "lost"]:

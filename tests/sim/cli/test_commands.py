@@ -30,10 +30,11 @@ def test_an_unproven_optimum_and_a_lost_first_stage_are_said_plainly(cli):
         assert words in done.out
 
 
-def test_a_result_runs_again_from_its_own_settings(cli):
-    first = json.loads(cli(f"{QUICK} --compare-optimum --antenna uca --param mndb.rounds=1 --json -").out)
+def test_a_result_runs_again_from_its_own_settings(cli, tmp_path):
     cli(f"{QUICK} --compare-optimum --antenna uca --param mndb.rounds=1 --json first.json")
-    assert without_timings(json.loads(cli("--config first.json --json -").out)) == without_timings(first)
+    first, again = json.loads((tmp_path / "first.json").read_text()), cli("--config first.json --json -")
+    assert without_timings(json.loads(again.out)) == without_timings(first)
+    assert "warning" not in again.err
     assert first["optimum"]["directions"] == 36
 
 
@@ -72,6 +73,7 @@ def test_out_trace_and_export_agree_with_the_result(cli, tmp_path):
         ("--time-limit nan", "--time-limit"),
         ("--objective speed", "should be one of path-probability"),
         ("--node 5", "did you mean --nodes?"),
+        ("--walls walls.csv", "did you mean --obstacles?"),
         ("--protocol mndv", "unknown protocol 'mndv'"),
         ("--param rounds", "expected NAME=VALUE"),
         ("--positions gone.csv", "gone.csv"),
@@ -152,6 +154,21 @@ def test_help_lists_every_setting_and_imports_nothing_heavy():
     assert " ".join(done.stdout.split()).count("(default: ") >= 40
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert not imported & {"scipy", "matplotlib", "networkx", "pyscipopt", "pyproj", "jinja2", "distributed"}
+
+
+def test_help_fits_one_screen(cli, capsys):
+    with pytest.raises(SystemExit):
+        cli("--help")
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) <= 50
+    assert max(map(len, lines)) <= 110
+
+
+def test_a_gateway_out_of_reach_is_not_taken_for_a_network_without_links(cli, tmp_path):
+    (tmp_path / "sites.csv").write_text("id,x,y\nfar,9000,0\na,0,0\nb,300,0\n")
+    done = cli("--protocol none --positions sites.csv --gateway far --objective to-gateway")
+    assert "No node can reach a gateway" in done.out
+    assert "no links" not in done.out
 
 
 def test_ctrl_c_in_a_simulation_exits_with_130(tmp_path):

@@ -61,7 +61,9 @@ def test_a_metric_is_summarised_and_plotted_with_its_interval(study):
     summary = study["points"][0]["protocols"]["Mine"]["metrics"]["=my.beam"]["mean"]
     assert summary == pytest.approx({"mean": (low + high) / 2, "ci": (high - low) / 2, "n": 6})
     (draw,) = plot_figures(study, ["=my.beam"]).values()
-    line, _, (bars,) = draw().axes[0].containers[0]
+    (ax,) = draw().axes
+    line, _, (bars,) = ax.containers[0]
+    assert ax.get_ylabel() == "mean =my.beam (95% CI)"
     assert list(line.get_xdata()) == [1, 2]
     assert bars.get_segments()[1][:, 1] == pytest.approx([2 * low, 2 * high])
 
@@ -80,6 +82,9 @@ def test_a_column_is_named_with_dots_or_underscores(study):
         assert columns.named(name) == "discovery_time_90_s"
     with pytest.raises(InputError, match="did you mean tx_energy_j"):
         columns.named("tx_energy")
+    assert columns.named("sometimes.max") == "metrics_sometimes_max"
+    with pytest.raises(InputError, match="did you mean metrics_sometimes_mean"):
+        columns.named("somet")
 
 
 def test_a_stored_study_plots_any_column(study, folder, cli, tmp_path, quick_views):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 #: Tuples that `freeze` gave, by their ids, with their sizes. Holding each one keeps its id its own.
 Known = dict[int, tuple[Any, int]]
 
-_MOST_KNOWN = 10_000
+_MOST_KNOWN = 500
 _WORTH_KNOWING_BYTES = 7
 
 

@@ -121,7 +121,7 @@ class Post:
         self.payloads: list[Any] = [None]
         self.readers: dict[int, list[Reader]] = {}
         self._words = self.boxes.view(np.int64).ravel().data
-        self._most_payloads = 4096 + 16 * nodes
+        self._most_payloads = 256 + 8 * nodes
 
     def open(self, node: int, reader: Reader) -> None:
         self.empty(node)

@@ -24,7 +24,7 @@ _SEXAGESIMAL = re.compile(
         | (?:\ ?['M:_-]\ ?|\ )(?P<seconds>[\d.,]+)\ ?(?:"|'')?
         | \ ?['M]?)
      | \ ?(?:°|DEG)?)
-    [ -]?(?P<after>{_SIDE})?""",
+    (?:[ -]?(?P<after>{_SIDE}))?""",
     re.VERBOSE,
 )
 

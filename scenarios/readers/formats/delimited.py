@@ -18,7 +18,8 @@ DELIMITERS = "\t;| ,"
 #: The header, or else the first row, must be among this many lines that are not empty.
 SAMPLE_LINES = 200
 
-_COMMENT = ("#", "%", "//")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, start with # too.
+_COMMENT = re.compile(r"#(?!N/A\b|NAME\?|[A-Z/0]{3,}!)|%|//")
 _EMPTY = re.compile(r"[-\s,;|:=_+]*")  # also a rule under the header
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
@@ -58,12 +59,12 @@ def _find_start(path: str, splits: dict[str, list[Row]], wanted: Wanted) -> tupl
     }
     candidates = []
     for mark, rows in splits.items():
-        data = [row for row in numeric[mark] if not row.cells[0].startswith(_COMMENT)]
+        data = [row for row in numeric[mark] if not _COMMENT.match(row.cells[0])]
         headers = [head for row in rows if wanted.is_header((head := _as_header(row, mark)).cells)]
         above = [head for head in headers if not data or head.line < data[0].line]
         if headers:
             # A title may name x and y too, so the last fitting line above the numbers wins, comments aside.
-            bare = {row.line for row in rows if row.cells and not row.cells[0].startswith(_COMMENT)}
+            bare = {row.line for row in rows if row.cells and not _COMMENT.match(row.cells[0])}
             header = max(above, key=lambda head: (head.line in bare, head.line)) if above else headers[0]
             fitting = sum(len(row.cells) == len(header.cells) for row in numeric[mark])
             candidates.append(((fitting, len(numeric[mark]), mark != " "), mark, header))
@@ -73,11 +74,11 @@ def _find_start(path: str, splits: dict[str, list[Row]], wanted: Wanted) -> tupl
         if count or mark != " " or not numeric[best]:
             return mark, header, header.line + 1
 
-    data = [row for row in numeric[best] if not row.cells[0].startswith(_COMMENT)] or numeric[best]
+    data = [row for row in numeric[best] if not _COMMENT.match(row.cells[0])] or numeric[best]
     if not data:
         raise InputError(f"{path}: no {wanted.what} found; expected {wanted.expected}")
     first = data[0]
-    before = [row for row in splits[best] if row.line < first.line and not row.cells[0].startswith(_COMMENT)]
+    before = [row for row in splits[best] if row.line < first.line and not _COMMENT.match(row.cells[0])]
     if before and (len(_trimmed(before[-1].cells)) >= 2 or is_numeric(before[-1].cells[0])):
         if any(map(is_numeric, before[-1].cells[-2:])) and len(before[-1].cells) <= len(first.cells):
             return best, None, before[-1].line  # a damaged first row, to be refused like any other
@@ -107,7 +108,7 @@ def _body(
             and not (len(row.cells) == 2 and wanted.is_data(row.cells))
         ):
             continue  # files joined end to end
-        if not row.cells[0].startswith(_COMMENT):
+        if not _COMMENT.match(row.cells[0]):
             rows.append(row)
         elif wanted.is_data(row.cells) and (
             not header or delimiter != " " or len(row.cells) == len(header.cells)
@@ -153,7 +154,7 @@ def _rows(path: str, text: str, delimiter: str, first_line: int) -> Iterator[Row
 
 
 def _tidy(line: str, delimiter: str) -> str:
-    if line.lstrip().startswith(_COMMENT) and line.count('"') % 2:
+    if _COMMENT.match(line.lstrip()) and line.count('"') % 2:
         line = line.replace('"', "")
     if delimiter == " ":
         return " ".join(line.split())

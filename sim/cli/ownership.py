@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from beamforming import InputError
@@ -91,6 +92,7 @@ class OutputFolder:
     def fill(self, files: Mapping[str, bytes]) -> None:
         """Write `files`, by their names, and remove what is left of earlier runs."""
         own = self._own()
+        had_networks = any(name.startswith("networks/") for name in own)
         new = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
         for name in [name for name in new if self._is_users(name, own)]:
             warn(f"{self.path / name} was changed during the run, and is left as it is")
@@ -108,6 +110,9 @@ class OutputFolder:
             with atomic_path(self.path / name) as scratch:
                 scratch.write_bytes(files[name])
         self._list((own | new).items())
+        if had_networks:
+            with suppress(OSError):  # it goes only if it is empty
+                (self.path / "networks").rmdir()
 
     def _is_users(self, name: str, own: Mapping[str, str]) -> bool:
         path = self.path / name

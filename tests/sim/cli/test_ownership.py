@@ -110,3 +110,13 @@ def test_a_listing_has_no_say_outside_its_folder(tmp_path):
     (tmp_path / "out" / LISTING).write_text(f"{hashlib.sha256(b'mine').hexdigest()}  ../mine\n")
     OutputFolder(str(tmp_path / "out"), overwrite=True).fill({})
     assert (tmp_path / "mine").exists()
+
+
+@pytest.mark.parametrize("mine", [[], ["mine.txt"]])
+def test_a_study_removes_a_runs_folder_of_networks_unless_it_holds_a_users_file(tmp_path, mine):
+    OutputFolder(str(tmp_path), False).fill({"networks/rdb.graphml": b"run"})
+    for name in mine:
+        (tmp_path / "networks" / name).write_text("mine")
+    OutputFolder(str(tmp_path), False).fill({"runs.csv": b"study"})
+    assert (tmp_path / "networks").exists() == bool(mine)
+    assert [path.name for path in tmp_path.glob("networks/*")] == mine

@@ -21,4 +21,6 @@ def offset_deg(angle_deg: Angle) -> Angle:
 
 def bearing_deg(step_m: Floats) -> Floats:
     """The direction of each (dx, dy) row."""
-    return wrap_deg(np.degrees(np.arctan2(step_m[..., 1], step_m[..., 0])))
+    angle_deg = np.degrees(np.arctan2(step_m[..., 1], step_m[..., 0]))
+    angle_deg += 360.0 * (angle_deg < 0)  # `wrap_deg` to the last bit, without its slow remainders
+    return angle_deg * (angle_deg < 360)

@@ -80,7 +80,8 @@ def near_pairs(
         tree = KDTree(positions_m[nodes])
         if math.comb(len(nodes), 2) > MAX_PAIRS:
             refuse_too_many(tree.count_neighbors(tree, reach_m) // 2, len(nodes))
-        keys = nodes[tree.query_pairs(reach_m, output_type="ndarray")] @ (len(positions_m), 1)
+        low, high = nodes[tree.query_pairs(reach_m, output_type="ndarray")].T
+        keys = low * len(positions_m) + high
         keys.sort()
     if listed is not None:
         a, b = listed

@@ -103,7 +103,7 @@ class Snapshot:
         Nodes at one point have no ray between them, so unless `losses` says otherwise they always have the
         budget for a link.
         """
-        step_m = self.positions_m[b] - self.positions_m[a]
+        step_m = self.positions_m.take(b, axis=0) - self.positions_m.take(a, axis=0)
         distance_m = np.hypot(step_m[:, 0], step_m[:, 1])
         colocated = distance_m == 0
         elevation_deg = None
@@ -167,16 +167,16 @@ class Snapshot:
             paths = self.paths(a, b)
             if not (self.channel.built_in or (paths.loss_db > -math.inf).all()):
                 raise InputError(f"{type(self.channel).__name__} gives a loss that is not a number")
-            need_db = paths.loss_db - self._budget_db(a, b) + self.margin_db
-            least_db = need_db
-            if one_way:
-                least_db = paths.loss_db - np.maximum(radios.budget_db(a, b), radios.budget_db(b, a))
+            budgets_db = radios.budget_db(a, b), radios.budget_db(b, a)
+            need_db = paths.loss_db - np.minimum(*budgets_db) + self.margin_db
+            least_db = paths.loss_db - np.maximum(*budgets_db) if one_way else need_db
             keep = (
                 least_db <= np.where(paths.colocated, 0.0, radios.peak_dbi[a] + radios.peak_dbi[b]) + slack_db
             )
-            parts.append(Pairs(**vars(paths), a=a, b=b, need_db=need_db)[keep])
+            pairs = Pairs(**vars(paths), a=a, b=b, need_db=need_db)
+            parts.append(pairs if keep.all() else pairs[np.flatnonzero(keep)])
             refuse_too_many(count := count + len(parts[-1]), len(self))
-        return Pairs.joined(parts)
+        return parts[0] if len(parts) == 1 else Pairs.joined(parts)
 
     def links(self, beams_deg: Sequence[float] | Floats) -> Ints:
         """The links that exist under one beam a node, as sorted (a, b) rows with a < b."""

@@ -20,11 +20,11 @@ def ticks(seconds: float) -> int:
     return round(seconds * TICKS_PER_S)
 
 
-class _Timeout(Timeout):
+class _Timeout(Event):
     """A time-out that its maker fills in and schedules, which is much quicker than SimPy's constructor."""
 
     __init__ = object.__init__
-    _ok, _value, _delay = True, None, 0
+    _ok, _value = True, None
 
 
 class Timeline:
@@ -39,9 +39,9 @@ class Timeline:
         self.now: Callable[[], int] = partial(getattr, env, "_now")
         self._shelves: dict[float, list[Any]] = {}
 
-    def after(self, delay: int) -> Timeout:
+    def after(self, delay: int) -> Event:
         event, env = _Timeout(), self.env
-        event.env, event.callbacks, event._delay = env, [], delay
+        event.env, event.callbacks = env, []
         entry = env._now + delay, NORMAL, next(env._eid), event
         if len(env._queue) < _LONG_HEAP or delay < _SHELF_TICKS:
             heappush(env._queue, entry)
@@ -83,7 +83,7 @@ class ScaledTimeline(Timeline):
         self._ticks_per_unit = unit_s * TICKS_PER_S
         self.now = self._now
 
-    def after(self, delay: int) -> Timeout:
+    def after(self, delay: int) -> Event:
         least = math.ulp(self.env.now) if delay else 0  # late on a float's scale, a tick may round away
         return Timeout(self.env, max(self._time_of(self.now() + delay) - self.env.now, least))
 

@@ -4,13 +4,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-from beamforming import Omni, Snapshot
+from beamforming import Channel, Keyhole, LinkBudget, Omni, Snapshot
 from scenarios import Scenario
 from sim import EngineSettings, Network, Protocol, Settings, compare
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = [sys.executable, str(ROOT / "run_sim.py")]
 IN_STEP = {"start_spread_s": 0, "drift_ppm": 0}
+
+#: How far apart two default radios can link, when each aims at the other.
+REACH_M = Channel().range_m(LinkBudget().tx_power_dbm - LinkBudget().sensitivity_dbm + 2 * Keyhole().peak_dbi)
 
 
 def scenario_of(positions_m, seed=1, **snapshot):

@@ -1,4 +1,4 @@
-"""`bridge`: survey the possible links, share them, and turn together to a common plan."""
+"""`bridge`: measure the possible links together, gather what was found, and turn to a common plan."""
 
 from sim.protocols.bridge.node import Bridge
 

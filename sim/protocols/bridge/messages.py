@@ -1,14 +1,87 @@
-"""What bridge nodes tell each other. A beam is an index into the sender's own `Dial`.
+"""What bridge nodes tell each other. Fields are small integers, which take few bytes.
 
-A node's balance is its power plus its sensitivity, in tenths of a dB. The difference of two balances is the
-difference between the margins of the two directions, so one frame tells a receiver both.
+An angle is in tenths of a degree from the zero of the node that it speaks of, a margin in tenths of a dB, and
+a time in ticks of 0.1 ms. A beam is an index into its node's `Dial`.
 """
 
 from typing import NamedTuple
 
+TICK_S = 1e-4
+
+
+class Clock(NamedTuple):
+    """The sender's timetable, and how far into it the frame was sent."""
+
+    epoch: int
+    age: int
+    slot: int
+    lobes: int
+
+
+class Route(NamedTuple):
+    """The sender's way to its `leader`, whose latest known round is `stamp`."""
+
+    leader: int
+    stamp: int
+    cost: int
+    parent: int
+
+
+class Status(NamedTuple):
+    """The sender's place in the tree, whether it has met fading, and how many `probes` fill a circle."""
+
+    route: Route
+    fading: bool
+    lobes: int
+    probes: int
+
+    @property
+    def dense(self) -> bool:
+        """Whether two probes in a row always fall within the lobe."""
+        return self.probes >= 2.4 * self.lobes
+
+
+class Note(NamedTuple):
+    """What the sender has measured of one neighbour.
+
+    That is the `aim` with which the neighbour faces it, its `error`, its `rate` in hundredths of a degree a
+    second, and the `margin` that the neighbour may spend while the sender is on a best beam.
+    """
+
+    about: int
+    aim: int
+    error: int
+    rate: int
+    margin: int | None
+
+
+class Probe(NamedTuple):
+    """One step of a sweep, sent at `angle`."""
+
+    angle: int
+    clock: Clock | None = None
+    status: Status | None = None
+    notes: tuple[Note, ...] | None = None
+
+
+class Knock(NamedTuple):
+    """It lets a neighbour find the sender, by facing it for a moment."""
+
+
+class Call(NamedTuple):
+    """A latecomer's question on one beam. It waits there for a `Hello`."""
+
+    clock: Clock
+
+
+class Hello(NamedTuple):
+    """The beacon on a held beam, and the answer to a `Call`."""
+
+    clock: Clock
+
 
 class Sighting(NamedTuple):
-    """Which of a neighbour's beams reach the observer, in three tiers, each as flat (first, length) runs.
+    """A node's beams for one neighbour, in three tiers: flat (first, length) runs, or None if no wider.
 
     `best` beams lose next to nothing of the link's margin, `good` ones at most half, and `usable` ones not
     all of it. So the link works when both ends are good, or when one is best and the other usable.
@@ -16,63 +89,48 @@ class Sighting(NamedTuple):
 
     neighbour: int
     best: tuple[int, ...]
-    good: tuple[int, ...]
-    usable: tuple[int, ...]
+    good: tuple[int, ...] | None
+    usable: tuple[int, ...] | None
 
 
 class Record(NamedTuple):
-    """What one node's survey found."""
+    """The links that a node could make until the next plan, with its count of `beams`.
 
-    observer: int
+    It would like so many `spare` at each end of a run, and is `unfinished` if it is still measuring a link.
+    """
+
+    node: int
+    beams: int
+    spare: int
+    unfinished: bool
     sightings: tuple[Sighting, ...]
 
 
-class Plan(NamedTuple):
-    """A beam for each node, and its parent in a spanning forest of the links expected. A root is its own."""
+class Poll(NamedTuple):
+    """A parent asks `child` for the records of its branch, from the `first` that it lacks."""
 
-    pairs: int
-    author: int
-    nodes: tuple[int, ...]
-    beams: tuple[int, ...]
-    parents: tuple[int, ...]
-
-    @property
-    def rank(self) -> tuple[int, int]:
-        return self.pairs, self.author
+    child: int
+    first: int
 
 
-class Probe(NamedTuple):
-    """One step of a survey's sweep. `age_ms`, here and in `Hello`, is the time since the epoch began.
-
-    Only among unlike radios does it give the sender's `balance`, and the `beams` and `stride` of its dial.
-    """
-
-    epoch: int
-    age_ms: int
-    beam: int
-    balance: int | None = None
-    beams: int | None = None
-    stride: int | None = None
+class Ready(NamedTuple):
+    """A `Report` follows. It tells the parent that waiting is worth while."""
 
 
-class Hello(NamedTuple):
-    """The beacon. `known` has a bit for each record that the sender has, and `rank` is its plan's.
-
-    Only among unlike radios does it give the sender's `balance`, and its `crowd`: how many neighbours it has.
-    """
-
-    epoch: int
-    age_ms: int
-    known: int
-    rank: tuple[int, ...]
-    holding: bool
-    balance: int | None = None
-    crowd: int | None = None
-
-
-class Reply(NamedTuple):
-    """What the sender of a `Hello` lacked."""
-
-    epoch: int
+class Report(NamedTuple):
     records: tuple[Record, ...]
-    plan: Plan | None
+    last: bool
+
+
+class Order(NamedTuple):
+    """A node's beam, and the `partners` whose silence would mean that the network has split."""
+
+    node: int
+    beam: int
+    partners: tuple[int, ...]
+
+
+class Plan(NamedTuple):
+    """The orders of one branch. There are none while the leader wants more measurements."""
+
+    orders: tuple[Order, ...]

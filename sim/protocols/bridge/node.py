@@ -1,246 +1,239 @@
-"""The life of a bridge node: announce an epoch, survey, meet the neighbours, hold the agreed beam."""
+"""The life of a bridge node: search, measure, hold a council, and hold the beam that it decides."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 from pydantic import Field
+from simpy import Interrupt, Process
 
 from beamforming import Antenna
 from sim.engine.frames import Frame
 from sim.engine.protocol import Protocol
 from sim.engine.radio import Radio, Steps
+from sim.protocols.bridge.council import Council
 from sim.protocols.bridge.dial import dial_of
-from sim.protocols.bridge.epoch import Epoch
-from sim.protocols.bridge.messages import Hello, Plan, Probe, Reply
+from sim.protocols.bridge.messages import TICK_S, Call, Clock, Hello, Order, Probe, Record
+from sim.protocols.bridge.neighbours import Neighbours
+from sim.protocols.bridge.pace import USUAL, time_radio
 from sim.protocols.bridge.planner import make_plan
-from sim.protocols.bridge.survey import Survey
+from sim.protocols.bridge.records import make_record
+from sim.protocols.bridge.rounds import Rounds
+from sim.protocols.bridge.timetable import LAST_CYCLE, SLOTS, Phase, Stage, Timetable
+from sim.protocols.bridge.tree import Tree
+from sim.protocols.bridge.watch import Watch
 
-_ANNOUNCEMENTS = 6
+#: Two clocks that differ by less are on the same slot.
+_IN_STEP_S = 0.002
 
-#: A node with more neighbours than this is a mast with a crowd.
-_FEW = 8
+#: A node that has met nobody calls until this cycle.
+_CALLING_CYCLES = 4
+
+#: Nodes that face a caller together would always collide if all answered.
+_ANSWERED = 0.8
 
 
 class Bridge(Protocol):
-    """Joins clusters by turning both ends of a link at once, to a plan made from gossiped measurements.
+    """Joins clusters by turning both ends of a link at once, to a plan made from what all have measured.
 
-    Any node may begin a new epoch, and a node that hears of a newer one drops what it was doing and joins.
+    With `refresh_s` it measures and plans again and again. Without, it holds one plan until that breaks.
     """
 
     class Params(Protocol.Params):
-        passes: int = Field(
-            default=2, ge=1, le=100, description="times that a survey listens all the way round"
-        )
+        beacon_period_s: float = Field(default=0.5, ge=1e-6, le=1e6, description="mean time between beacons")
+        passes: int = Field(default=2, ge=1, le=100, description="times that a search listens all round")
         probe_period_s: float = Field(
-            default=1.0, ge=1e-4, le=1e6, description="time between a node's probe sweeps"
+            default=0.35, ge=1e-4, le=1e6, description="least time for a round, in which all nodes sweep"
         )
-        meeting_s: float = Field(
-            default=0.05, ge=1e-4, le=1e6, description="length of a meeting of two neighbours"
+        meeting_s: float | None = Field(
+            default=None, ge=1e-4, le=1e6, description="wait for a child's report; if unset, by the bit rate"
         )
-        patience: int = Field(default=100, ge=1, description="meetings without news before a node moves on")
+        patience: int = Field(default=5, ge=1, description="polls of a child whose last sweep was not heard")
         effort: int = Field(default=600, ge=0, description="annealing moves a node, when planning")
         expiry_periods: float = Field(
-            default=20.0, gt=0, description="silent beacon periods that mean a broken link"
+            default=20.0, gt=0, description="with no refresh: silent beacon periods that mean a broken link"
         )
-        margin_db: float = Field(
-            default=0.0, ge=0, description="fade margin: weaker links are not planned on"
-        )
+        margin_db: float = Field(default=0.0, ge=0, description="weaker links are not planned on")
         refresh_s: float | None = Field(
-            default=None, gt=0, description="survey again after holding for this long"
-        )
-        lobes: int | None = Field(
-            default=None, ge=1, le=3600, description="for unlike radios: the most lobes that any antenna has"
+            default=None, gt=0, description="measure and plan again after holding for this long"
         )
 
-    #: A moving network needs a quicker timetable, at the price of more collisions.
-    changing_defaults: ClassVar[dict[str, Any]] = {"probe_period_s": 0.25, "meeting_s": 0.025, "patience": 70}
+    changing_defaults: ClassVar[dict[str, Any]] = {"refresh_s": 3.0, "effort": 100}
 
     def __init__(self, radio: Radio, params: Any) -> None:
         super().__init__(radio, params)
-        self.epoch = Epoch(1, radio.now_s)
-        self.dial = dial_of(radio.antenna, lean=bool(params.lobes))
-        self.survey = Survey(radio, self.dial)
-        self.partner: int | None = None
-        #: For each neighbour that the plan relies on, when its silence means that the link is broken.
-        self.deadlines_s: dict[int, float] = {}
-        self._survey_s = self.survey_s(params, radio.antenna)
-        self._patience_s = params.patience * params.meeting_s
-        #: How many times its patience a node waits for a plan before it makes its own.
-        self._last_resort = 3
-        #: The crowds of the neighbours that have one.
-        self._masts: dict[int | None, int] = {}
-        self._balance = round(10 * (radio.tx_power_dbm + radio.sensitivity_dbm))
-        #: What frames say of this radio. Among like radios there is no need, and nothing takes no bytes.
-        self._sheet = (self._balance, len(self.dial.beams_deg), self.dial.stride) if params.lobes else ()
+        self.dial, self.pace = dial_of(radio.antenna), USUAL
+        self.timetable = Timetable(params, 0, radio.now_s, 0, self.dial.listens)
+        self.phase = Phase.SEARCH
+        self._refreshes = params.refresh_s is not None
+        self._life: Process
+        self._stop_listening: Callable[[], None] = lambda: None
+        #: Neighbours to which a planned link never came up.
+        self._doubted: set[int] = set()
+        self._start_afresh()
 
-    @classmethod
-    def mixed_defaults(cls, antennas: Sequence[Antenna]) -> dict[str, Any]:
-        """All keep to the timetable of the narrowest beam."""
-        return {"lobes": max(dial_of(antenna).lobes for antenna in antennas)}
-
-    @staticmethod
-    def survey_s(params: Any, antenna: Antenna) -> float:
-        """The passes, and two periods for the nodes that began late."""
-        return (params.passes * (params.lobes or dial_of(antenna).lobes) + 2) * params.probe_period_s
+    def _start_afresh(self) -> None:
+        self.neighbours = Neighbours(self.dial, self._refreshes)
+        self.tree = Tree(self.radio.id, self.neighbours)
+        self.order: Order | None = None
+        self._rounds = Rounds(self.radio, self.dial, self.neighbours, self.tree, self._keep_step)
+        self._last_plan: list[Order] = []
+        self._watch: Watch | None = None
+        self._missed_search = False
 
     @classmethod
     def duration_s(cls, params: Any, antenna: Antenna) -> float:
-        return cls.survey_s(params, antenna) + 8 * params.patience * params.meeting_s
+        """All its cycles on the default radio, with room for a slower one."""
+        dial = dial_of(antenna)
+        return 1.6 * Timetable(params, 0, 0.0, USUAL.slot(dial), dial.listens).end_of_cycle_s(LAST_CYCLE)
 
     def run(self) -> Steps:
+        self.pace = yield from time_radio(self.radio, self.dial)
+        self.timetable.slot = max(self.timetable.slot, self.pace.slot(self.dial))
+        self._life = self.radio.spawn(self._live())
+
+    def _live(self) -> Steps:
         while True:
-            epoch = self.epoch
-            for event in self._live(epoch):
-                yield event
-                if self.epoch is not epoch:
-                    break
+            stage = self.timetable.stage(self.radio.now_s)
+            self._enter(self._phase_at(stage))
+            with suppress(Interrupt):  # by a new timetable
+                match self.phase:
+                    case Phase.SEARCH:
+                        yield from self._rounds.search(stage, self.timetable, self.pace)
+                    case Phase.CALL:
+                        yield from self._call()
+                    case Phase.MEASURE:
+                        yield from self._rounds.measure(stage, self.timetable, self.pace)
+                    case Phase.COUNCIL:
+                        yield from self._council(stage)
+                    case Phase.HOLD:
+                        yield from self._hold(stage)
 
-    def _live(self, epoch: Epoch) -> Steps:
-        radio, params = self.radio, self.params
-        self.partner = None
-        for _ in range(_ANNOUNCEMENTS):  # over the links that still stand
-            radio.send(self._hello())
-            yield radio.sleep(radio.random.uniform(0, params.meeting_s))
-        if epoch.surveys:
-            lobes = params.lobes or self.dial.lobes
-            yield from self.survey.run(params.passes, lobes, params.probe_period_s, self._probe)
-            yield radio.sleep(max(self._survey_s - self._age_s(), 0))
-            self.survey.complete = True
-        epoch.learn(Reply(epoch.number, (self.survey.record(),), None), radio.id, radio.now_s)
-        while self.epoch is epoch:
-            plan = yield from self._meet(epoch)
-            yield from self._hold(epoch, plan)
+    def _phase_at(self, stage: Stage) -> Phase:
+        if not self._refreshes:
+            return Phase.HOLD if self.order else stage.phase
+        alone = not self.neighbours and stage.phase is not Phase.SEARCH and stage.cycle < _CALLING_CYCLES
+        return Phase.CALL if alone or self._missed_search else stage.phase
 
-    def _meet(self, epoch: Epoch) -> Steps:
-        """Swap records and plans with one neighbour at a time, until there is a plan and no more news.
+    def _enter(self, phase: Phase) -> None:
+        """Rounds collect their own frames. A node that is not busy with a crowd also listens for calls."""
+        self.phase = phase
+        self._stop_listening()
+        if phase not in (Phase.SEARCH, Phase.MEASURE):
+            self._stop_listening = self.radio.listen(self._hear)
+        elif self._refreshes and phase is Phase.MEASURE and len(self.neighbours) < SLOTS:
+            self._stop_listening = self.radio.listen(self._answer)
 
-        Both ends of a link give it the same random priority in each meeting, so they often pick each other.
-        """
-        radio, meeting_s, me = self.radio, self.params.meeting_s, self.radio.id
-        planned = len(epoch.plan.nodes) if epoch.plan else 0
-        while True:
-            waited = (radio.now_s - epoch.news_s) / self._patience_s
-            leads = not epoch.known & (1 << me) - 1 and len(epoch.records) > planned
-            if (leads and (epoch.whole or waited >= 1)) or (waited >= self._last_resort and not epoch.plan):
-                beams, planned = len(self.dial.beams_deg), len(epoch.records)
-                plan = make_plan(epoch.records, beams, me, self.params.effort, radio.random)
-                epoch.learn(Reply(epoch.number, (), plan), me, radio.now_s)
-            elif epoch.plan and waited >= 1:
-                return epoch.plan
-            meeting = round(self._age_s() / meeting_s)
-            if self.survey.best:
-                self.partner = max(self.survey.best, key=lambda node: hash((me + node, meeting, me ^ node)))
-                radio.steer(self.survey.best[self.partner][1])
-            yield radio.sleep(meeting_s * radio.random.uniform(0.1, 0.6))
-            if self._has_turn(self.partner, 2 * len(self.survey.best) ** 2):
-                radio.send(self._hello())
-            yield radio.sleep(max((meeting + 1) * meeting_s - self._age_s(), 0))
+    def _call(self) -> Steps:
+        """Ask on each beam in turn, for long enough that the network has a round, in which all look about."""
+        radio, timetable = self.radio, self.timetable
+        self._missed_search, end_s = False, radio.now_s + timetable.hold_s + timetable.round_s
+        for number in itertools.takewhile(lambda _: radio.now_s < end_s, itertools.count()):
+            for beam_deg in self.dial.search_deg(number):
+                radio.steer(beam_deg)
+                yield radio.send(Call(timetable.clock(radio.now_s)))
+                yield radio.sleep(self.pace.frame_s)
 
-    def _hold(self, epoch: Epoch, plan: Plan) -> Steps:
-        """Keep the planned beam until there is a better plan, or a link of the plan's forest falls silent."""
-        radio, params, me = self.radio, self.params, self.radio.id
-        epoch.holding, self.partner, since_s = True, None, radio.now_s
-        beam = plan.beams[plan.nodes.index(me)]  # beyond the dial only if the plan knows no link of this node
-        radio.steer(self.dial.beams_deg[beam % len(self.dial.beams_deg)])
-        parents = dict(zip(plan.nodes, plan.parents, strict=True))
-        relays = {node for node, parent in parents.items() if parent == me and node in plan.parents}
-        self.deadlines_s = dict.fromkeys((relays | {parents[me]}) - {me}, since_s + 3 * self._patience_s)
-        while epoch.holding and self.epoch is epoch:
-            radio.send(self._hello())
-            jitter = radio.random.uniform(-params.beacon_jitter, params.beacon_jitter)
-            yield radio.sleep(params.beacon_period_s * (1 + jitter))
-            now_s = radio.now_s
-            if silent := [node for node, deadline_s in self.deadlines_s.items() if now_s > deadline_s]:
-                for node in silent:
-                    self.survey.forget(node)
-                # A repair that does not last means that the survey itself is out of date.
-                self._begin(epoch.number, survey=not epoch.surveys and now_s - since_s < self._survey_s)
-            elif now_s - since_s > (params.refresh_s or math.inf):
-                self._begin(epoch.number, survey=True)
+    def _council(self, stage: Stage) -> Steps:
+        """Report, take an order, and hold it from then on."""
+        radio, timetable = self.radio, self.timetable
+        hold_s = timetable.hold_s if self._refreshes else 0.0
+        own = make_record(radio, self.neighbours, hold_s, self.params.margin_db, self._doubted)
+        council = Council(radio, self.params, self.tree, self.pace, timetable.began_s + stage.until_s)
+        self.order = (yield from council.run(own, partial(self._decide, stage.cycle))) or self.order
+        self.phase = Phase.HOLD
+        yield from self._hold(stage)
 
-    def on_frame(self, frame: Frame) -> None:
-        message, margin_db = frame.payload, frame.power_dbm - self.radio.sensitivity_dbm
-        if isinstance(message, (Probe, Hello)):
-            if message.balance is not None:  # a link is as good as its weaker direction
-                margin_db -= max(message.balance - self._balance, 0) / 10
-                if margin_db < 0:
-                    return
-            self._keep_step(message.epoch, message.age_ms / 1000)
-        elif not isinstance(message, Reply) or (self._sheet and frame.sender not in self.survey.best):
-            return
-        if message.epoch != self.epoch.number:
-            return
-        margin_db -= self.params.margin_db
-        if isinstance(message, Probe):
-            if margin_db >= 0:
-                self.survey.note(frame.sender, message, margin_db)
-        elif isinstance(message, Reply):
-            self.epoch.learn(message, self.radio.id, self.radio.now_s)
-        else:
-            self._on_hello(frame.sender, message, strong=margin_db >= 0)
+    def _decide(self, cycle: int, records: list[Record]) -> list[Order]:
+        """The leader's plan. One that is to last waits for another cycle while there is more to learn."""
+        if not self._refreshes and cycle < LAST_CYCLE:
+            sighted = {sighting.neighbour for record in records for sighting in record.sightings}
+            unfinished = cycle == 0 and any(record.unfinished for record in records)
+            if self.neighbours.noisy or unfinished or sighted - {record.node for record in records}:
+                return []
+        self._last_plan = make_plan(records, self._last_plan, self.params.effort, self.radio.random)
+        return self._last_plan
 
-    def _on_hello(self, sender: int, hello: Hello, strong: bool) -> None:
-        epoch, now_s = self.epoch, self.radio.now_s
-        if epoch.holding and epoch.plan:
-            if strong and hello.holding and hello.rank != epoch.rank and sender not in epoch.plan.nodes:
-                self._begin(epoch.number, survey=True)  # another network has come within reach
+    def _hold(self, stage: Stage) -> Steps:
+        """Keep the ordered beam and beacon: until the stage ends or, with no refresh, until a link breaks."""
+        radio, params, timetable, order = self.radio, self.params, self.timetable, self.order
+        end_s = timetable.began_s + stage.until_s
+        if order:
+            radio.steer(self.dial.beams_deg[order.beam])
+        if order and not self._refreshes:
+            end_s, periods = math.inf, params.expiry_periods * (3 if self.neighbours.fading else 1)
+            self._watch = Watch(order.partners, radio.now_s, params.beacon_period_s, periods)
+        while not self._plan_has_failed(stage):
+            wait_s = params.beacon_period_s * (1 + radio.random.uniform(-1, 1) * params.beacon_jitter)
+            if radio.now_s + wait_s >= end_s:
+                yield from timetable.wait(radio, stage.until_s)
                 return
-            if hello.rank > epoch.rank:
-                epoch.holding, epoch.news_s = False, now_s
-            elif hello.holding and sender in self.deadlines_s:
-                self.deadlines_s[sender] = now_s + self.params.expiry_periods * self.params.beacon_period_s
-        if hello.crowd and hello.crowd > _FEW:
-            self._masts[sender] = hello.crowd
-            if hello.crowd > len(self.survey.best):
-                self._last_resort = 6  # the mast plans first, and not each of its crowd
-        facing = epoch.holding or sender == self.partner or (self._sheet and len(self.dial.beams_deg) == 1)
-        if not (facing and (news := epoch.news_for(hello))):
-            return
-        if sender not in self._masts:
-            self.radio.send(epoch.reply_to(hello))
-        elif self._has_turn(sender, 2 * news):
-            self.radio.spawn(self._reply_later(epoch.reply_to(hello)))
+            yield radio.sleep(wait_s)
+            radio.send(Hello(timetable.clock(radio.now_s)))
+        self._adopt(self._next_epoch(timetable.epoch))
 
-    def _has_turn(self, listener: int | None, claim: int) -> bool:
-        """Whether to speak now. The many neighbours of a mast cannot hear each other, so they draw lots."""
-        return listener not in self._masts or self.radio.random.random() * self._masts[listener] < claim
+    def _plan_has_failed(self, stage: Stage) -> bool:
+        """Links that never came up are worth one more attempt, unless the first was already the longest."""
+        if self._watch and self.timetable.epoch == 0 and stage.cycle < LAST_CYCLE:
+            self._doubted = self._watch.never_heard(self.radio.now_s)
+            if self._doubted:
+                return True
+        return bool(self._watch and self._watch.has_lost(self.radio.now_s))
 
-    def _reply_later(self, reply: Reply) -> Steps:
-        yield self.radio.sleep(self.radio.random.uniform(0, 0.4 * self.params.meeting_s))
-        self.radio.send(reply)
+    def _hear(self, frame: Frame) -> None:
+        radio, (sender, message, power_dbm, size_bytes) = self.radio, frame
+        if isinstance(message, (Probe, Call, Hello)):
+            now_s = radio.now_s
+            if message.clock:
+                self._keep_step(message.clock, now_s - size_bytes * self.pace.byte_s)
+            self.neighbours.meet(sender, radio.beam_deg, power_dbm - radio.sensitivity_dbm)
+            if self._watch and isinstance(message, Hello):
+                self._watch.hear(sender, now_s)
+            self._answer(frame)
 
-    def _keep_step(self, number: int, age_s: float) -> None:
-        """Follow the newest epoch and the oldest clock in it. A node that missed the survey calls another."""
-        epoch = self.epoch
-        if number == epoch.number:
-            ahead_s = age_s - self._age_s()
-            if ahead_s > self._survey_s / 4 and not self.survey.complete:
-                self._begin(number, survey=True)
-            elif ahead_s > 0:
-                epoch.began_s -= ahead_s
-        elif number > epoch.number:
-            if age_s > self._survey_s / 4 if number % 2 else not self.survey.complete:
-                self._begin(number, survey=True)
-            else:
-                self._join(number, age_s)
+    def _answer(self, frame: Frame) -> None:
+        if isinstance(frame.payload, Call):
+            radio, caller = self.radio, self.neighbours.get(frame.sender)
+            if not (caller and caller.mine) and radio.random.random() < _ANSWERED:
+                radio.send(Hello(self.timetable.clock(radio.now_s)))
 
-    def _begin(self, after: int, survey: bool) -> None:
-        self._join(after + (2 if after % 2 == survey else 1), 0.0)
+    def _keep_step(self, clock: Clock, sent_s: float) -> None:
+        """Follow the newest epoch, the oldest clock in it, and the slowest pace."""
+        own, age_s = self.timetable, clock.age * TICK_S
+        lead_s = age_s - (sent_s - own.began_s)
+        slower = clock.slot > own.slot or clock.lobes > own.lobes
+        if clock.epoch == own.epoch and abs(lead_s) < _IN_STEP_S and not slower:
+            if lead_s > TICK_S / 2:
+                own.began_s -= lead_s
+        elif (clock.epoch, lead_s) > (own.epoch, 0):
+            new = replace(own.as_slow_as(clock), epoch=clock.epoch, began_s=own.began_s - lead_s)
+            missed_search = (age_s if clock.epoch > own.epoch else lead_s) > new.search_s / 3
+            strange = clock.epoch > own.epoch or not any(each.mine for each in self.neighbours.values())
+            if missed_search and not self._refreshes:
+                new = self._next_epoch(clock.epoch)
+            self._adopt(new, missed_search and strange)
+        elif slower:
+            self._adopt(own.as_slow_as(clock))
+        elif self.order and not self._refreshes and age_s < own.search_s:  # a latecomer
+            self._adopt(self._next_epoch(own.epoch))
 
-    def _join(self, number: int, age_s: float) -> None:
-        self.epoch = Epoch(number, self.radio.now_s - age_s)
-        if self.epoch.surveys:
-            self.survey = Survey(self.radio, self.dial)
+    def _next_epoch(self, after: int) -> Timetable:
+        return replace(self.timetable, epoch=after + 1, began_s=self.radio.now_s)
 
-    def _age_s(self) -> float:
-        return self.radio.now_s - self.epoch.began_s
-
-    def _probe(self, beam: int) -> Probe:
-        return Probe(self.epoch.number, int(1000 * self._age_s()), beam, *self._sheet)
-
-    def _hello(self) -> Hello:
-        epoch = self.epoch
-        known = 0 if epoch.holding else epoch.known
-        extras = (self._balance, len(self.survey.best)) if self._sheet else ()
-        return Hello(epoch.number, int(1000 * self._age_s()), known, epoch.rank, epoch.holding, *extras)
+    def _adopt(self, new: Timetable, missed_search: bool = False) -> None:
+        """Drop the present phase for that of `new`."""
+        old, self.timetable = self.timetable, new
+        if self.phase is Phase.HOLD:  # over the links that still stand
+            for _ in range(3):
+                self.radio.send(Hello(new.clock(self.radio.now_s)))
+        same_pace = (new.slot, new.lobes) == (old.slot, old.lobes)
+        if new.epoch != old.epoch or not (same_pace or self.phase is Phase.SEARCH):
+            self._start_afresh()
+        self._missed_search |= missed_search
+        if self._life.env.active_process is self._life:
+            raise Interrupt(None)
+        self._life.interrupt()

@@ -25,7 +25,8 @@ def hand_over(network, frame):
 
 def decisions(protocol, scenario, arrivals):
     """The node's turns and sends when it is also handed `arrivals`, and the frames that it got."""
-    settings = EngineSettings(carrier_sense=False)  # a busy channel is heard too, but is not a frame
+    # A busy channel and an acknowledgement are heard too, but are not frames.
+    settings = EngineSettings(carrier_sense=False, retries=0)
     env, events, heard = simpy.Environment(), [], []
     network = Network(scenario, protocol, settings=settings, env=env, trace=events.append)
     network.listen(lambda receiver, frame: receiver == NODE and heard.append((env.now, frame)))
@@ -48,5 +49,7 @@ def test_a_node_decides_the_same_when_its_frames_are_replayed_to_it_alone(protoc
         scenario.start, positions_m=scenario.start.positions_m * 0, off=frozenset(range(10)) - {NODE}
     )
     alone = replace(scenario, start=elsewhere)
-    assert decisions(protocol, alone, arrivals)[0] == in_company
-    assert decisions(protocol, alone, [])[0] != in_company
+    # Acknowledging takes a moment, which a replayed frame does not ask for.
+    expected = [event | {"time_s": pytest.approx(event["time_s"], abs=1e-3)} for event in in_company]
+    assert decisions(protocol, alone, arrivals)[0] == expected
+    assert decisions(protocol, alone, [])[0] != expected

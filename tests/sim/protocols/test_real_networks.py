@@ -8,7 +8,6 @@ from scenarios import build_scenario
 from sim import Bridge, EngineSettings, Mndb, Network, Settings, Tndb
 from tests.sim.support import scenario_of
 
-QUICK = {"probe_period_s": 0.25, "patience": 30}
 UNEVEN = Codebook([Tabulated((peak - 9, peak, peak + 9), (-20, 14, -20)) for peak in (10, 20, 180, 300)])
 
 
@@ -17,21 +16,20 @@ def test_bridge_links_every_kind_of_antenna():
     leaves = [Keyhole(10, 14), Mounted(Keyhole(), 300, 90), Mounted(UNEVEN, 340), Mounted(Parabolic(), 90, 0)]
     positions_m = [(0, 0), (300, 0), (0, 300), (-300, 0), (0, -300)]
     antennas = dict(enumerate([Keyhole(360, 6), *leaves]))
-    network = Network(scenario_of(positions_m, antennas=antennas), Bridge, QUICK)
+    network = Network(scenario_of(positions_m, antennas=antennas), Bridge)
     network.run()
-    assert network.params.lobes == 36
+    assert len({node.timetable.search_s for node in network.protocols.values()}) == 1
     assert (network.connectivity().connected_pairs, network.counts()["settled"]) == (10, True)
 
 
 def test_bridge_is_not_unsettled_by_a_network_that_it_hears_but_cannot_answer():
     loud = dict.fromkeys((2, 3), LinkBudget(40))
     scenario = scenario_of([(0, 0), (80, 0), (0, 300), (80, 300)], antenna=Omni(), budgets=loud)
-    network = Network(scenario, Bridge, QUICK, EngineSettings(start_spread_s=0.1))
+    network = Network(scenario, Bridge, None, EngineSettings(start_spread_s=0.1))
     network.run(30)
-    plans = [network.protocols[node].epoch for node in range(4)]
-    assert [(epoch.number, epoch.holding, epoch.plan.nodes) for epoch in plans] == [
-        (1, True, nodes) for nodes in [(0, 1), (0, 1), (2, 3), (2, 3)]
-    ]
+    nodes = network.protocols.values()
+    assert {node.radio.id: node.tree.route.leader for node in nodes} == {0: 0, 1: 0, 2: 2, 3: 2}
+    assert all(node.order for node in nodes)
 
 
 @pytest.mark.parametrize("protocol", [Mndb, Tndb])
@@ -46,14 +44,12 @@ def test_bridge_joins_two_dishes_on_their_396_directions():
     angles_deg = np.arange(0, 360, 0.2)
     dish = Tabulated(angles_deg, Parabolic(2.8, 35, 55).gain_dbi(0.0, angles_deg))
     mounts = {0: Mounted(dish, 0, 60), 1: Mounted(dish, 180, 60)}
-    network = Network(scenario_of([(0, 0), (14_000, 3_500)], antennas=mounts), Bridge, QUICK)
+    network = Network(scenario_of([(0, 0), (14_000, 3_500)], antennas=mounts), Bridge)
     network.run()
     assert (dish.directions, network.connectivity().links) == (396, 1)
 
 
-@pytest.mark.parametrize(
-    ("protocol", "params"), [(Mndb, {"rounds": 2}), (Tndb, {"rounds": 2}), (Bridge, QUICK)]
-)
+@pytest.mark.parametrize(("protocol", "params"), [(Mndb, {"rounds": 2}), (Tndb, {"rounds": 2}), (Bridge, {})])
 def test_no_protocol_of_the_default_line_up_needs_the_compass(protocol, params):
     pairs = {True: 0, False: 0}
     for seed in range(3):
@@ -68,6 +64,6 @@ def test_no_protocol_of_the_default_line_up_needs_the_compass(protocol, params):
 def test_bridge_gathers_a_masts_crowd_of_hidden_neighbours():
     ring = [(300 * np.cos(k * 0.5), 300 * np.sin(k * 0.5)) for k in range(12)]
     scenario = scenario_of([(0, 0), *ring], antenna=Keyhole(60, 8), antennas={0: Keyhole(360, 6)})
-    network = Network(scenario, Bridge, QUICK, EngineSettings(start_spread_s=0.1))
+    network = Network(scenario, Bridge, None, EngineSettings(start_spread_s=0.1))
     network.run()
     assert (network.connectivity().components, network.counts()["settled"]) == (1, True)

@@ -26,6 +26,12 @@ MAX_BACKOFFS = 8
 _Job = Outgoing | float | bool
 
 
+class _Done(Event):
+    """The event of a job, without SimPy's slow constructor."""
+
+    __init__ = object.__init__
+
+
 class Transceiver:
     """Serves one node from when it is switched on until `stop`. `peers` has those of all running nodes.
 
@@ -129,7 +135,8 @@ class Transceiver:
 
     def queue(self, job: _Job) -> Event:
         """Add a job, with no check of it or of the queue's length."""
-        done = Event(self._timeline.env)
+        done = _Done()
+        done.env, done.callbacks = self._timeline.env, []
         if not self.on:
             return done.succeed(False)
         if self._done is None:
@@ -234,10 +241,11 @@ class Transceiver:
     def _complete(self, success: bool) -> None:
         done, self._backoffs = self._done, 0
         self._done, self._job = self._waiting.popleft() if self._waiting else (None, None)
+        done._ok, done._value = True, success
         if done.callbacks:
-            done.succeed(success)
+            done.env.schedule(done)
         else:  # nobody waits for it, so it need not pass through SimPy's queue
-            done._ok, done._value, done.callbacks = True, success, None
+            done.callbacks = None
 
     def _drop(self, frame: Outgoing, cause: str) -> None:
         counters = frame.port.counters

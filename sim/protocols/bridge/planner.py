@@ -44,7 +44,7 @@ def _anneal(view: View, moves: int, random: Random) -> None:
         a = random.choice(linked)
         outside = move % 2 and view.possible[a] & ~next(group for group in groups if group >> a & 1)
         b = random.choice(list(members(outside)) if outside else neighbours[a])
-        covers, links = (view.covers[a], view.covers[b]), (view.adjacent[a], view.adjacent[b])
+        saved, links = view.saved(), (view.adjacent[a], view.adjacent[b])
         view.aim(a, b, random)
         if not view.adjacent[a] >> b & 1:
             view.aim(b, a, random)
@@ -57,8 +57,7 @@ def _anneal(view: View, moves: int, random: Random) -> None:
             if pairs > best_pairs:
                 best_pairs, best = pairs, list(view.covers)
         else:
-            view.turn(a, covers[0])
-            view.turn(b, covers[1])
+            view.restore(saved)
     for node, cover in enumerate(best):
         view.turn(node, cover)
 

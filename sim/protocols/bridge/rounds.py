@@ -92,18 +92,24 @@ class Rounds:
 
     def _take_sweeps(self, batch: Batch, speaker: int | None, beam_deg: float, pace: Pace) -> None:
         radio, neighbours, now_s = self._radio, self._neighbours, self._radio.now_s
-        senders, powers_dbm, messages = batch.senders, batch.powers_dbm, batch.payloads
-        others = [sender for sender in dict.fromkeys(senders) if sender != speaker][:_OVERHEARD]
-        clocks = {}
-        for sender in others if speaker is None else [speaker, *others]:
+        powers_dbm, messages = batch.powers_dbm, batch.payloads
+        own_deg, sensitivity_dbm = radio.beam_deg, radio.sensitivity_dbm
+        by_sender: dict[int, list[int]] = {} if speaker is None else {speaker: []}
+        most, clocks = len(by_sender) + _OVERHEARD, {}
+        for index, sender in enumerate(batch.senders):
+            if sender in by_sender:
+                by_sender[sender].append(index)
+            elif len(by_sender) < most:
+                by_sender[sender] = [index]
+        for sender, indices in by_sender.items():
             heard: Heard = []
-            for index in [index for index, each in enumerate(senders) if each == sender]:
-                message, margin_db = messages[index], powers_dbm[index] - radio.sensitivity_dbm
+            for index in indices:
+                message, margin_db = messages[index], powers_dbm[index] - sensitivity_dbm
                 if not isinstance(message, (Probe, Call, Hello, Knock)):
                     continue
                 if not isinstance(message, Knock) and message.clock:
                     clocks[sender] = index
-                if neighbours.meet(sender, radio.beam_deg, margin_db) and isinstance(message, Probe):
+                if neighbours.meet(sender, own_deg, margin_db) and isinstance(message, Probe):
                     heard.append((message.angle / 10, margin_db))
                     neighbours.read(sender, message, radio.id, now_s)
             if heard or sender == speaker:

@@ -42,15 +42,23 @@ class View:
             self.turn(node, random.choice(covers))
 
     def turn(self, node: int, cover: int) -> None:
-        count = self._count
-        for bit in members(cover ^ self.covers[node]):
-            tier, other = divmod(bit, count)
-            self._needs[other] ^= 1 << (2 - tier) * count + node
+        count, needs, changed = self._count, self._needs, cover ^ self.covers[node]
+        while changed:  # `members`, written out: most of a plan's time is spent here
+            bit = changed.bit_length() - 1
+            changed ^= 1 << bit
+            needs[bit % count] ^= 1 << (2 - bit // count) * count + node
         self.covers[node] = cover
         adjacent = self._links(node, cover)
         for other in members(adjacent ^ self.adjacent[node]):
             self.adjacent[other] ^= 1 << node
         self.adjacent[node] = adjacent
+
+    def saved(self) -> tuple[list[int], ...]:
+        """The state to `restore`, which is quicker than turning back."""
+        return self.covers[:], self.adjacent[:], self._needs[:]
+
+    def restore(self, saved: tuple[list[int], ...]) -> None:
+        self.covers, self.adjacent, self._needs = saved
 
     def centre(self, node: int) -> int:
         """Turn to the middle of the longest run of beams that keep the node's links, and return that beam.

@@ -53,7 +53,7 @@ class Bridge(Protocol):
             default=None, ge=1e-4, le=1e6, description="wait for a child's report; if unset, by the bit rate"
         )
         patience: int = Field(default=5, ge=1, description="polls of a child whose last sweep was not heard")
-        effort: int = Field(default=600, ge=0, description="annealing moves a node, when planning")
+        effort: int = Field(default=400, ge=0, description="annealing moves a node, when planning")
         expiry_periods: float = Field(
             default=20.0, gt=0, description="with no refresh: silent beacon periods that mean a broken link"
         )

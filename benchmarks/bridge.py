@@ -152,7 +152,7 @@ def main() -> None:
     tables = {
         "still": (100, partial(still, nodes=30, conditions=powers)),
         "fading": (20, partial(still, nodes=30, conditions={"Rayleigh": {"fading": "rayleigh"}})),
-        "large": (20, partial(still, nodes=100, conditions={"100 nodes, 18 dBm": {"tx_power_dbm": 18}})),
+        "large": (10, partial(still, nodes=100, conditions={"100 nodes, 18 dBm": {"tx_power_dbm": 18}})),
         "changing": (20, changing),
         "joining": (20, joining),
     }
@@ -160,7 +160,7 @@ def main() -> None:
     parser.add_argument(
         "tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)}; all by default"
     )
-    parser.add_argument("--seeds", type=int, help="for each condition; by default 20, and 100 for `still`")
+    parser.add_argument("--seeds", type=int, help="for each condition; by default 100, 20 or 10")
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()

@@ -29,14 +29,18 @@ _ANNEALING_SHARE = 0.15  # of the proof's work
 def close(links: Links, tracker: Tracker, random: Random, most_pairs: int) -> None:
     beams_deg = np.array(tracker.beams_deg)
     labels = tracker.network.labels
+
+    def tighten() -> None:
+        tracker.tighten(sum(search.bound for search in searches))
+
     searches = [
-        _PartSearch(links, nodes, usable, tracker.objective, beams_deg, labels[nodes], random)
+        _PartSearch(links, nodes, usable, tracker.objective, beams_deg, labels[nodes], random, tighten)
         for nodes, usable in parts(links)
     ]
     while True:
         if sum(search.value for search in searches) > tracker.value:
             tracker.offer(beams_deg)
-        tracker.tighten(sum(search.bound for search in searches))
+        tighten()
         if tracker.closed:
             return
         try:
@@ -44,7 +48,7 @@ def close(links: Links, tracker: Tracker, random: Random, most_pairs: int) -> No
                 search.take_turn()
         except BaseException:
             tracker.offer(beams_deg)
-            tracker.tighten(sum(search.bound for search in searches))
+            tighten()
             raise
 
 
@@ -73,7 +77,9 @@ class _PartSearch:
         beams_deg: Floats,
         labels: Ints,
         random: Random,
+        on_bound: Callable[[], None],
     ) -> None:
+        self._on_bound = on_bound
         self._links, self._nodes, self._usable = links, nodes, usable
         self._objective, self._beams_deg, self._random = objective, beams_deg, random
         self._gateways = np.isin(nodes, list(links.snapshot.gateways))
@@ -111,7 +117,9 @@ class _PartSearch:
             while formula.work < until and self.value < self.bound:
                 if (choice := proof.step()) is not None:
                     self._keep(problem, choice)
-                self.bound = proof.bound
+                self.bound, before = proof.bound, self.bound
+                if self.bound < before:  # at once, since a search for one value may now give up
+                    self._on_bound()
             yield
             anneal(_ANNEALING_SHARE * formula.work)
             yield

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -79,10 +79,11 @@ class Outputs:
 
     def _show(self, result: Result | Study, tables: list[Table]) -> None:
         text = "\n\n".join(table.text() for table in tables)
-        print(text, file=sys.stderr if self._json == "-" else self._out)
-        if self._json == "-":
-            self._out.write(as_json(result))
-        elif self._json:
+        with suppress(BrokenPipeError):  # a reader that stops early, as `head` does, must not cost the files
+            print(text, file=sys.stderr if self._json == "-" else self._out)
+            if self._json == "-":
+                self._out.write(as_json(result))
+        if self._json and self._json != "-":
             write_text(self._json, as_json(result))
 
 

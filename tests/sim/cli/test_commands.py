@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -184,6 +185,17 @@ def test_ctrl_c_in_a_simulation_exits_with_130(tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
+
+
+def test_the_files_are_written_though_nobody_reads_the_table(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*PROGRAM, "--nodes", "2", "--protocol", "none", "--json", "result.json"]
+    unbuffered = os.environ | {"PYTHONUNBUFFERED": "1"}
+    done = subprocess.run(command, cwd=tmp_path, stdout=writing, stderr=subprocess.PIPE, env=unbuffered)
+    os.close(writing)
+    assert b"Traceback" not in done.stderr
+    assert json.loads((tmp_path / "result.json").read_text())["optimum"]["status"] == "optimal"
 
 
 def default_sigint():

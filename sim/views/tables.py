@@ -159,7 +159,8 @@ def samples_table(result: Result) -> Table:
         rows.append(row)
     header = ["time", *result["protocols"]]
     if result["optimum"]:
-        return Table("Gap over time", [*header, f"optimum ({result['optimum']['unit']})"], rows, [])
+        note = "Single instants can keep step with a protocol's sweeps. Those of its mean share cannot."
+        return Table("Gap over time", [*header, f"optimum ({result['optimum']['unit']})"], rows, [note])
     reach = "Nodes that reach a gateway" if "gateway" in result["nodes"][0] else "Path probability"
     return Table(f"{reach} over time", header, rows, [])
 

@@ -136,7 +136,7 @@ class Bridge(Protocol):
             for beam_deg in self.dial.search_deg(number):
                 radio.steer(beam_deg)
                 yield radio.send(Call(timetable.clock(radio.now_s)))
-                yield radio.sleep(self.pace.frame_s)
+                yield radio.sleep(max(self.pace.frame_s, 2 * TICK_S))
 
     def _council(self, stage: Stage) -> Steps:
         """Report, take an order, and hold it from then on."""

@@ -33,6 +33,9 @@ _IN_STEP_S = 0.002
 #: A node that has met nobody calls until this cycle.
 _CALLING_CYCLES = 4
 
+#: The least time for a call on every beam. A listener stays on one lobe for about twice as long.
+_CALL_S = 0.005
+
 #: Nodes that face a caller together would always collide if all answered.
 _ANSWERED = 0.8
 
@@ -133,10 +136,10 @@ class Bridge(Protocol):
         radio, timetable = self.radio, self.timetable
         self._missed_search, end_s = False, radio.now_s + timetable.hold_s + timetable.round_s
         for number in itertools.takewhile(lambda _: radio.now_s < end_s, itertools.count()):
-            for beam_deg in self.dial.search_deg(number):
+            for beam_deg in (beams_deg := self.dial.search_deg(number)):
                 radio.steer(beam_deg)
                 yield radio.send(Call(timetable.clock(radio.now_s)))
-                yield radio.sleep(max(self.pace.frame_s, 2 * TICK_S))
+                yield radio.sleep(max(self.pace.frame_s, _CALL_S / len(beams_deg)))
 
     def _council(self, stage: Stage) -> Steps:
         """Report, take an order, and hold it from then on."""

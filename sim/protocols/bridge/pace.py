@@ -21,8 +21,8 @@ class Pace(NamedTuple):
 
     @property
     def frame_s(self) -> float:
-        """The longest that a short frame takes."""
-        return self.header_s + 2 * _PROBE_BYTES * self.byte_s
+        """The time to allow for a short frame."""
+        return max(self.header_s + 2 * _PROBE_BYTES * self.byte_s, TICK_S)
 
     @property
     def guard_s(self) -> float:

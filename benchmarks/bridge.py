@@ -164,6 +164,10 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
+    if unknown := set(options.tables) - set(tables):
+        parser.error(f"unknown tables: {', '.join(sorted(unknown))}")
+    if options.seeds is not None and options.seeds < 2:
+        parser.error("--seeds must be at least 2, for an interval")
     with ProcessPoolExecutor(options.workers) as pool:
         for name in options.tables or tables:
             seeds, table = tables[name]

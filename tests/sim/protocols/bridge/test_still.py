@@ -9,6 +9,7 @@ from beamforming import Connectivity, Keyhole, LinkBudget, Omni
 from optimizer import solve
 from scenarios import build_scenario
 from sim import Bridge, EngineSettings, Network, Rdb, Settings, compare
+from sim.protocols.bridge.planner import make_plan
 from sim.protocols.bridge.records import make_record
 from tests.sim.support import REACH_M, ROOT, scenario_of
 
@@ -74,6 +75,20 @@ def test_a_node_that_is_switched_on_later_is_taken_in():
     network.switch_on(5)
     network.run(40)
     assert pairs(network) == 28
+
+
+def test_it_tries_once_more_when_a_planned_link_never_comes_up(monkeypatch):
+    def spoilt_at_first(*arguments):
+        plans.append(orders := make_plan(*arguments))
+        return [each._replace(beam=0) if each.node == 1 and len(plans) == 1 else each for each in orders]
+
+    plans = []
+    monkeypatch.setattr("sim.protocols.bridge.node.make_plan", spoilt_at_first)
+    network = Network(scenario_of([(0, 0), (400, 60), (400, -60)]), Bridge)
+    network.run(12)
+    assert pairs(network) == 1
+    network.run()
+    assert (pairs(network), network.counts()["settled"]) == (3, True)
 
 
 def test_it_judges_a_fading_link_by_its_mean():

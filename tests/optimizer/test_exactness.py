@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from beamforming import Channel, CircularArray, Keyhole, LinkBudget, Omni, Snapshot, Tabulated
-from optimizer import OBJECTIVES, SOLVERS, solve
+from optimizer import SOLVERS, solve
 from tests.optimizer.brute_force import FIELDS, assert_proven, optima, reference
 
 EXHAUSTIVE = reference("exhaustive")
@@ -29,14 +29,8 @@ def check_all(snapshot, solvers=SOLVERS, k=2):
             assert snapshot.antennas or optimum.directions == snapshot.antenna.directions
 
 
-def share_of(cases, objective, solver):
-    """`auto` takes all. The slow solvers take half each, and swap halves from one objective to the next."""
-    first = (list(OBJECTIVES).index(objective) + SOLVERS.index(solver)) % 2
-    return cases if solver == "auto" else cases[first::2]
-
-
 def check_reference(objective, solver):
-    for case in share_of(EXHAUSTIVE, objective, solver):
+    for case in EXHAUSTIVE:
         optimum = proof(case["snapshot"], objective, solver)
         assert_proven(case["snapshot"], optimum, case[FIELDS[objective]], case["pairs"])
 

@@ -11,7 +11,7 @@ from beamforming import Antenna, Channel, Connectivity, InputError, Keyhole, Mou
 from optimizer import SOLVERS, objective_value, solve
 from tests.optimizer.brute_force import assert_proven, mixed_reference, optima
 from tests.optimizer.networks import mixed_network
-from tests.optimizer.test_exactness import check_all, polar, proof, share_of
+from tests.optimizer.test_exactness import check_all, polar, proof
 
 MIXED = mixed_reference()
 FIELDS = {"path-probability": "pairs", "degree": "max_links", "to-gateway": "to_gateway"}
@@ -19,7 +19,7 @@ FIELDS = {"path-probability": "pairs", "degree": "max_links", "to-gateway": "to_
 
 def check_reference(solver):
     for objective, field in FIELDS.items():
-        for case in share_of(MIXED, objective, solver):
+        for case in MIXED:
             strict = replace(case["snapshot"], margin_db=2, pointing_error_deg=4)
             for snapshot, known in (case["snapshot"], case), (strict, case["with_2_db_and_4_deg"]):
                 assert_proven(snapshot, proof(snapshot, objective, solver), known[field], known["pairs"])

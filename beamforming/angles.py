@@ -16,7 +16,7 @@ def wrap_deg(angle_deg: Angle) -> Angle:
 
 def offset_deg(angle_deg: Angle) -> Angle:
     """The same direction in [-180, 180): the signed form of a difference of two directions."""
-    return (angle_deg + 180.0) % 360.0 % 360.0 - 180.0
+    return wrap_deg(angle_deg + 180.0) - 180.0
 
 
 def bearing_deg(step_m: Floats) -> Floats:

@@ -17,6 +17,7 @@ from random import Random
 import numpy as np
 
 from beamforming import Connectivity
+from beamforming.angles import bearing_deg
 from optimizer import solve
 from scenarios import Scenario, build_scenario
 from scenarios.scenario import Switch
@@ -120,7 +121,7 @@ def time_to_join_s(name: str, seed: int) -> float:
         place_m = np.array([random.uniform(-400, 1400) for _ in range(2)])
         placed = with_joiner(scenario, place_m, join_s)
         after, held_deg = placed.snapshot(join_s), before.beams_deg[:node]
-        aims_deg = np.degrees(np.arctan2(*(scenario.start.positions_m - place_m).T[::-1])) % 360
+        aims_deg = bearing_deg(scenario.start.positions_m - place_m)
         reached = any(node in Connectivity(after, [*held_deg, aim]).edges for aim in aims_deg)
         if not reached and solve(after, sturdy=False).value > without:
             break

@@ -102,7 +102,7 @@ def _freeze_items(payload: tuple[Any, ...], known: Known | None) -> tuple[tuple[
     copies: dict[int, Any] | None = None
     for item in payload:
         if type(item) is int:
-            size += 1 if 0 <= item < 128 else (item.bit_length() + (item < 0) + 6) // 7
+            size += 1 if 0 <= item < 128 else _integer_bytes(item)
         elif item is None:
             continue
         elif type(item) is bool:

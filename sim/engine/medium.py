@@ -214,9 +214,8 @@ class Medium:
         air.nodes["x_m"], air.nodes["y_m"] = snapshot.positions_m.T
         if snapshot.heights_m is not None:
             air.nodes["z_m"] = snapshot.heights_m
-        losses = listed_losses(
-            air.common[0], snapshot
-        )  # first, so that no error parts nodes from their links
+        # The losses come first, so that no error parts nodes from their links.
+        losses = listed_losses(air.common[0], snapshot)
         self._air = air._replace(
             links=links_of(snapshot, air.nodes, self._settings.most_fading_db), losses=losses
         )

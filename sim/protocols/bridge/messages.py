@@ -80,6 +80,10 @@ class Hello(NamedTuple):
     clock: Clock
 
 
+def clock_of(payload: object) -> Clock | None:
+    return payload.clock if isinstance(payload, (Probe, Call, Hello)) else None
+
+
 class Sighting(NamedTuple):
     """A node's beams for one neighbour, in three tiers: flat (first, length) runs, or None if no wider.
 

@@ -93,8 +93,13 @@ class Neighbours(dict[int, Neighbour]):
         """Whether single sweeps are unreliable, through fading or lost probes."""
         return self.fading or self._scatter > _NOISY_STEPS**2
 
+    @property
+    def _hurried(self) -> bool:
+        """Whether the last sweep decides: links change from round to round, and no fading hides that."""
+        return self.moving and not self.fading
+
     def may_be_gone(self, node: int) -> bool:
-        return self[node].misses > (0 if self.moving and not self.fading else 1)
+        return self[node].misses > (0 if self._hurried else 1)
 
     def meet(self, node: int, beam_deg: float, margin_db: float) -> Neighbour | None:
         """Take note of any frame heard on `beam_deg`."""
@@ -161,11 +166,10 @@ class Neighbours(dict[int, Neighbour]):
 
         Where rounds are far apart, a new link counts at half of what was heard until both have measured it.
         """
-        hurried = self.moving and not self.fading
-        if hurried and neighbour.misses:
+        if self._hurried and neighbour.misses:
             return None
         if neighbour.weaker_db is None:
-            return neighbour.found_db / 2 if hurried else None
+            return neighbour.found_db / 2 if self._hurried else None
         return self._heard_db(neighbour.strength, time_s) - neighbour.weaker_db
 
     def to_knock_on(self) -> list[Neighbour]:
@@ -186,7 +190,7 @@ class Neighbours(dict[int, Neighbour]):
         strengths = [
             neighbour.strength for neighbour in self.values() if neighbour.strength.slope is not None
         ]
-        if strengths and self.moving and not self.fading:
+        if strengths and self._hurried:
             middle = median(
                 abs(each.slope or 0) / 10 ** (each.last_db / _DB_PER_DECADE) for each in strengths
             )
@@ -202,7 +206,7 @@ class Neighbours(dict[int, Neighbour]):
             if not self.moving and neighbour.weaker_db is not None:
                 self._scatter += (min(off_deg / step_deg, 1) ** 2 - self._scatter) / _SCATTER_SWEEPS
             neighbour.theirs, neighbour.strays = theirs.updated(now_s, seen, usual_rate), 0
-        elif theirs and (self.fading or not self.moving) and neighbour.strays < 2:
+        elif theirs and not self._hurried and neighbour.strays < 2:
             neighbour.strays += 1
         else:
             neighbour.theirs, neighbour.strays = Bearing(now_s, seen, usual_rate), 0

@@ -7,7 +7,7 @@ from beamforming.angles import offset_deg
 from sim.engine.inbox import Batch
 from sim.engine.radio import Radio, Steps
 from sim.protocols.bridge.dial import Dial
-from sim.protocols.bridge.messages import TICK_S, Call, Clock, Hello, Knock, Note, Probe, Status
+from sim.protocols.bridge.messages import TICK_S, Call, Clock, Hello, Knock, Note, Probe, Status, clock_of
 from sim.protocols.bridge.neighbours import Neighbours
 from sim.protocols.bridge.pace import Pace
 from sim.protocols.bridge.timetable import SLOTS, Stage, Timetable, slot_of
@@ -107,7 +107,7 @@ class Rounds:
                 message, margin_db = messages[index], powers_dbm[index] - sensitivity_dbm
                 if not isinstance(message, (Probe, Call, Hello, Knock)):
                     continue
-                if not isinstance(message, Knock) and message.clock:
+                if clock_of(message):
                     clocks[sender] = index
                 if neighbours.meet(sender, own_deg, margin_db) and isinstance(message, Probe):
                     heard.append((message.angle / 10, margin_db))
@@ -121,11 +121,9 @@ class Rounds:
         """Take the clocks of these frames, the oldest first."""
         times_s, sizes_bytes, clocks = batch.times_s, batch.sizes_bytes, []
         for index in indices:
-            if isinstance(message := batch.payloads[index], (Probe, Call, Hello)) and message.clock:
+            if clock := clock_of(batch.payloads[index]):
                 sent_s = times_s[index] - sizes_bytes[index] * pace.byte_s
-                clocks.append(
-                    (message.clock.epoch, message.clock.age * TICK_S - sent_s, sent_s, message.clock)
-                )
+                clocks.append((clock.epoch, clock.age * TICK_S - sent_s, sent_s, clock))
         for _, _, sent_s, clock in sorted(clocks, reverse=True):
             self._keep_step(clock, sent_s)
 
